@@ -1,0 +1,59 @@
+//! Values as they cross between an engine and the world: inputs, output, constants and proof inputs.
+
+use std::any::Any;
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use crate::{ClassId, Field, PredicateId};
+
+/// A tree-shaped copy of a value. A list is an `Array`, and a reference is what it holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Value {
+    Void,
+    Bool(bool),
+    /// An integer of any of the integer types.
+    Int(i128),
+    Field(Field),
+    /// An enumerator's position.
+    Enum(u32),
+    Array(Vec<Value>),
+    /// The dynamic class, and all its fields.
+    Object(ClassId, Vec<Value>),
+    /// A null object, or the dummy proof.
+    Null,
+    String(String),
+    Proof(Arc<Proof>),
+}
+
+/// A claim that a predicate holds of some public inputs, and what backs it.
+#[derive(Debug)]
+pub struct Proof {
+    pub predicate: PredicateId,
+    pub public: Vec<Value>,
+    pub evidence: Evidence,
+}
+
+/// Proofs are equal when their claims are, as their digests are in a circuit.
+impl PartialEq for Proof {
+    fn eq(&self, other: &Self) -> bool {
+        self.predicate == other.predicate && self.public == other.public
+    }
+}
+
+impl Eq for Proof {}
+
+#[derive(Debug)]
+pub enum Evidence {
+    /// Made by this run on a back end without cryptography.
+    Symbolic,
+    /// Made by this run on the real back end.
+    Made(Arc<dyn Certificate>),
+    /// Read from JSON, and not yet checked: the value of its `proof` key.
+    Loaded(serde_json::Value),
+}
+
+/// A back end's own form of a real proof.
+pub trait Certificate: Any + Debug + Send + Sync {
+    /// The contents of `proof.json`, or why there can be none.
+    fn to_json(&self) -> Result<serde_json::Value, String>;
+}

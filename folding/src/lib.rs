@@ -1,0 +1,3 @@
+//! Recursive proofs by folding.
+//!
+//! This API is internal to zksc and may change in any release.

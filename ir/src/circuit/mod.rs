@@ -1,0 +1,119 @@
+//! The unrolled prove side: a straight-line graph of word-level operations.
+//!
+//! A circuit accepts its inputs when each is of its scalar type and no node fails.
+
+use zksc_base::{BinaryOp, FailureKind, Field, IntType, Span, Type, UnaryOp, id};
+
+id!(
+    /// An index into [`Graph::nodes`]. A node's operands and guard come before it.
+    NodeId
+);
+id!(
+    /// An index into [`Circuit::templates`]. A template calls only those before it.
+    TemplateId
+);
+id!(OriginId);
+
+#[derive(Clone, Debug)]
+pub struct Circuit {
+    pub name: String,
+    /// Public inputs, secret inputs, then witnesses. Their scalars, in order, are the parameters of `main`.
+    pub inputs: Vec<Input>,
+    pub templates: Vec<Template>,
+    pub main: Graph,
+    pub origins: Vec<Origin>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Input {
+    /// The source name; for a witness, with its call path.
+    pub name: String,
+    pub ty: Type,
+    /// How many scalars it flattens to.
+    pub width: usize,
+    pub role: Role,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Public,
+    Secret,
+    /// Secret, and declared by `witness`. With `free`, the source allows it several values.
+    Witness {
+        free: bool,
+    },
+}
+
+/// A pure function, specialised to its constant arguments, that is optimised once and stamped out at each call.
+///
+/// Its arguments are known to be of their types. One that can fail on a path not taken has its guard as a parameter.
+#[derive(Clone, Debug)]
+pub struct Template {
+    pub name: String,
+    pub graph: Graph,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Graph {
+    pub params: Vec<Scalar>,
+    pub nodes: Vec<Node>,
+    pub results: Vec<NodeId>,
+}
+
+/// Where a node came from. Inside a template the chain stops at the template, and the call's origin continues it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Origin {
+    pub span: Span,
+    /// The function, or the predicate, that holds `span`.
+    pub function: String,
+    pub caller: Option<OriginId>,
+}
+
+/// Enums and class tags are unsigned integers, and a proof is the field element that is its digest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Scalar {
+    Bool,
+    Int(IntType),
+    Field,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub op: Op,
+    /// Not meaningful for `Assert`, `ToBits` and `Call`, which give no single value.
+    pub ty: Scalar,
+    /// The `bool` that says whether the path to an operation that can fail is taken; `None` if it always is.
+    ///
+    /// Under a false guard the operation cannot fail. If it would have, it gives some value of its type (for `Below`,
+    /// some value below the limit), on which the circuit's verdict does not depend. A node that can fail is never dead.
+    pub guard: Option<NodeId>,
+    pub origin: OriginId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Param(u32),
+    /// A negative integer n is p + n.
+    Const(Field),
+    Unary(UnaryOp, NodeId),
+    Binary(BinaryOp, NodeId, NodeId),
+    /// To the node's type: keeps the value or fails.
+    Cast(NodeId),
+    /// The condition, the value if it holds, and the value if not.
+    Select(NodeId, NodeId, NodeId),
+    /// Fails unless the operand, of any scalar type, is in `0..limit`; gives it in the node's integer type. This checks
+    /// indices, enums and tags. The limit is at least 1.
+    Below(NodeId, u64),
+    /// The option at an index that is known to be in range, as a `Below` is.
+    Lookup(NodeId, Box<[NodeId]>),
+    /// Fails, in the given way, unless the operand holds.
+    Assert(NodeId, Box<FailureKind>),
+    /// The given number of canonical bits of a field, least significant first, each read with `Part`.
+    ToBits(NodeId, u32),
+    /// Fails if the bits make p or more.
+    FromBits(Box<[NodeId]>),
+    /// Its results are read with `Part`.
+    Call(TemplateId, Box<[NodeId]>),
+    Part(NodeId, u32),
+}

@@ -1,0 +1,10 @@
+//! The three MLIR dialects, the circuit graph and the language's arithmetic.
+//!
+//! This API is internal to zksc and may change in any release.
+
+pub mod circuit;
+pub mod view;
+
+mod mlir;
+
+pub use mlir::Module;

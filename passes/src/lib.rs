@@ -1,0 +1,11 @@
+//! Lowering, projection, unrolling and circuit optimisation.
+//!
+//! This API is internal to zksc and may change in any release.
+
+pub mod lower;
+
+pub mod optimise;
+
+pub mod pipeline;
+
+pub mod unroll;

@@ -1,0 +1,10 @@
+//! Rank-1 constraint systems, witnesses and their file formats.
+//!
+//! This API is internal to zksc and may change in any release.
+
+mod system;
+
+pub use system::{Matrix, R1cs, Term};
+
+/// An element of BN254's scalar field.
+pub type Field = ark_bn254::Fr;
