@@ -1,0 +1,202 @@
+//! The container that `.r1cs`, `.wtns` and `.zkey` files share: a magic word, a version and numbered sections.
+//!
+//! Every count in a file is compared with the bytes that are really there before anything is allocated.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use ark_ff::{BigInt, PrimeField};
+
+/// The size of an element of either of BN254's fields.
+pub const FIELD_BYTES: usize = 32;
+/// The size of what [`write_modulus`] writes.
+pub const MODULUS_BYTES: usize = 4 + FIELD_BYTES;
+/// No format here has a quarter as many.
+const MAX_SECTIONS: usize = 64;
+
+/// Why some bytes are not a file of the expected kind.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("not a valid .{format} file: {reason}")]
+pub struct FormatError {
+    pub format: &'static str,
+    pub reason: String,
+}
+
+/// One kind of file. Its name is both its extension and its magic word.
+#[derive(Clone, Copy)]
+pub struct Format {
+    pub name: &'static str,
+    /// The version that we write, and the highest that we read.
+    pub version: u32,
+}
+
+impl Format {
+    pub fn error(self, reason: impl Into<String>) -> FormatError {
+        FormatError { format: self.name, reason: reason.into() }
+    }
+
+    pub fn write_start(self, sections: usize, out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(self.name.as_bytes())?;
+        out.write_all(&self.version.to_le_bytes())?;
+        write_count(sections, out)
+    }
+
+    /// Finds the sections of a file, in whatever order they stand.
+    pub fn open(self, bytes: &[u8]) -> Result<Container<'_>, FormatError> {
+        if bytes.is_empty() {
+            return Err(self.error("it is empty"));
+        }
+        let mut reader = Reader { format: self, name: "section table", rest: bytes };
+        let magic = reader.bytes(4)?;
+        if magic != self.name.as_bytes() {
+            return Err(self.error(format!(
+                "it starts with `{}`, not `{}`",
+                magic.escape_ascii(),
+                self.name
+            )));
+        }
+        let version = reader.u32()?;
+        if !(1..=self.version).contains(&version) {
+            return Err(self.error(format!("version {version} is not supported")));
+        }
+        let count = reader.count()?;
+        if count > MAX_SECTIONS {
+            return Err(self.error(format!("it claims {count} sections")));
+        }
+        let mut container = Container { format: self, bytes, sections: Vec::new() };
+        for _ in 0..count {
+            let (id, size) = (reader.u32()?, reader.u64()?);
+            let left = reader.rest.len();
+            if size > left as u64 {
+                let reason = format!("it is cut short: section {id} claims {size} bytes, and {left} remain");
+                return Err(self.error(reason));
+            }
+            if container.has(id) {
+                return Err(self.error(format!("section {id} appears twice")));
+            }
+            let start = bytes.len() - left;
+            container.sections.push((id, start..start + reader.bytes(size as usize)?.len()));
+        }
+        reader.finish()?;
+        Ok(container)
+    }
+}
+
+/// A file whose sections have been located.
+pub struct Container<'a> {
+    format: Format,
+    bytes: &'a [u8],
+    sections: Vec<(u32, Range<usize>)>,
+}
+
+impl<'a> Container<'a> {
+    pub fn has(&self, id: u32) -> bool {
+        self.sections.iter().any(|(found, _)| *found == id)
+    }
+
+    /// Where a section lies in the file. `name` is for messages.
+    pub fn range(&self, id: u32, name: &str) -> Result<Range<usize>, FormatError> {
+        match self.sections.iter().find(|(found, _)| *found == id) {
+            Some((_, range)) => Ok(range.clone()),
+            None => Err(self.format.error(format!("section {id} ({name}) is missing"))),
+        }
+    }
+
+    /// Where a section lies that must hold exactly `count` items of `size` bytes.
+    pub fn array(&self, id: u32, name: &str, count: usize, size: usize) -> Result<Range<usize>, FormatError> {
+        let range = self.range(id, name)?;
+        if count.checked_mul(size) != Some(range.len()) {
+            return Err(self.format.error(format!(
+                "the header claims {count} {name} of {size} bytes each, but section {id} has {} bytes",
+                range.len()
+            )));
+        }
+        Ok(range)
+    }
+
+    pub fn reader(&self, id: u32, name: &'static str) -> Result<Reader<'a>, FormatError> {
+        Ok(Reader { format: self.format, name, rest: &self.bytes[self.range(id, name)?] })
+    }
+}
+
+/// Reads little-endian values from one section.
+pub struct Reader<'a> {
+    format: Format,
+    name: &'static str,
+    rest: &'a [u8],
+}
+
+impl<'a> Reader<'a> {
+    #[inline]
+    pub fn bytes(&mut self, count: usize) -> Result<&'a [u8], FormatError> {
+        let Some((taken, rest)) = self.rest.split_at_checked(count) else {
+            return Err(self.format.error(format!("it is cut short in the {}", self.name)));
+        };
+        self.rest = rest;
+        Ok(taken)
+    }
+
+    #[inline]
+    pub fn array<const N: usize>(&mut self) -> Result<&'a [u8; N], FormatError> {
+        Ok(&self.bytes(N)?.as_chunks().0[0])
+    }
+
+    pub fn u32(&mut self) -> Result<u32, FormatError> {
+        Ok(u32::from_le_bytes(*self.array()?))
+    }
+
+    pub fn u64(&mut self) -> Result<u64, FormatError> {
+        Ok(u64::from_le_bytes(*self.array()?))
+    }
+
+    pub fn count(&mut self) -> Result<usize, FormatError> {
+        Ok(self.u32()? as usize)
+    }
+
+    /// Checks that the file is over the field `F`.
+    pub fn modulus<F: PrimeField<BigInt = BigInt<4>>>(&mut self) -> Result<(), FormatError> {
+        if self.count()? != FIELD_BYTES || integer_of(self.array()?) != F::MODULUS {
+            return Err(self.format.error("its prime is not that of BN254 (bn128)"));
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<(), FormatError> {
+        match self.rest.len() {
+            0 => Ok(()),
+            extra => Err(self.format.error(format!("{extra} stray bytes follow the {}", self.name))),
+        }
+    }
+}
+
+#[inline]
+pub fn integer_of(bytes: &[u8; FIELD_BYTES]) -> BigInt<4> {
+    let limbs = bytes.as_chunks().0;
+    BigInt(std::array::from_fn(|index| u64::from_le_bytes(limbs[index])))
+}
+
+#[inline]
+pub fn bytes_of(integer: BigInt<4>) -> [u8; FIELD_BYTES] {
+    let mut bytes = [0; FIELD_BYTES];
+    for (chunk, limb) in bytes.as_chunks_mut().0.iter_mut().zip(integer.0) {
+        *chunk = limb.to_le_bytes();
+    }
+    bytes
+}
+
+#[inline]
+pub fn write_count(count: usize, out: &mut (impl Write + ?Sized)) -> io::Result<()> {
+    let count = u32::try_from(count)
+        .map_err(|_| io::Error::other(format!("the file format cannot hold a count of {count}")))?;
+    out.write_all(&count.to_le_bytes())
+}
+
+pub fn write_section_start(id: u32, size: usize, out: &mut dyn Write) -> io::Result<()> {
+    out.write_all(&id.to_le_bytes())?;
+    out.write_all(&(size as u64).to_le_bytes())
+}
+
+pub fn write_modulus<F: PrimeField<BigInt = BigInt<4>>>(out: &mut dyn Write) -> io::Result<()> {
+    write_count(FIELD_BYTES, out)?;
+    out.write_all(&bytes_of(F::MODULUS))
+}
