@@ -6,6 +6,8 @@ pub mod circom;
 
 pub mod constraints;
 
+pub mod jit;
+
 pub mod native;
 
 pub mod witness;
