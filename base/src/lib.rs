@@ -3,11 +3,17 @@
 //! This API is internal to zksc and may change in any release.
 
 pub mod atomic;
+pub mod claim;
 pub mod diagnostic;
+pub mod digest;
 pub mod failure;
 pub mod host;
+pub mod json;
 pub mod label;
+pub mod layout;
+pub mod limits;
 pub mod operator;
+pub mod poseidon;
 pub mod schema;
 pub mod source;
 pub mod text;

@@ -25,6 +25,17 @@ pub enum Value {
     Proof(Arc<Proof>),
 }
 
+impl Value {
+    /// The proofs that it holds, other than `null`, in the order of its fields and elements.
+    pub fn proofs(&self) -> Vec<&Arc<Proof>> {
+        match self {
+            Value::Proof(proof) => vec![proof],
+            Value::Array(parts) | Value::Object(_, parts) => parts.iter().flat_map(Value::proofs).collect(),
+            _ => vec![],
+        }
+    }
+}
+
 /// A claim that a predicate holds of some public inputs, and what backs it.
 #[derive(Debug)]
 pub struct Proof {
