@@ -2,6 +2,7 @@
 //!
 //! This API is internal to zksc and may change in any release.
 
+pub mod arith;
 pub mod circuit;
 pub mod view;
 

@@ -2,6 +2,21 @@
 //!
 //! A circuit accepts its inputs when each is of its scalar type and no node fails.
 
+mod build;
+mod evaluate;
+mod fold;
+mod parse;
+mod print;
+mod query;
+mod scan;
+mod verify;
+
+pub use build::Builder;
+pub use evaluate::{Violation, evaluate, results};
+pub use parse::parse;
+pub use print::BINARY_NAMES;
+pub use verify::verify;
+
 use zksc_base::{BinaryOp, FailureKind, Field, IntType, Span, Type, UnaryOp, id};
 
 id!(
@@ -54,8 +69,9 @@ pub struct Template {
     pub graph: Graph,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Graph {
+    /// Each has exactly one `Param` node.
     pub params: Vec<Scalar>,
     pub nodes: Vec<Node>,
     pub results: Vec<NodeId>,
@@ -78,7 +94,7 @@ pub enum Scalar {
     Field,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Node {
     pub op: Op,
     /// Not meaningful for `Assert`, `ToBits` and `Call`, which give no single value.
@@ -113,7 +129,7 @@ pub enum Op {
     ToBits(NodeId, u32),
     /// Fails if the bits make p or more.
     FromBits(Box<[NodeId]>),
-    /// Its results are read with `Part`.
+    /// Its results are read with `Part`. It has no guard of its own.
     Call(TemplateId, Box<[NodeId]>),
     Part(NodeId, u32),
 }

@@ -1,0 +1,200 @@
+//! Builds a graph, folding constants and sharing equal nodes as it goes.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use zksc_base::{BinaryOp, FailureKind, Field, IntType, UnaryOp};
+
+use super::{Graph, Node, NodeId, Op, OriginId, Scalar, TemplateId};
+use crate::arith::Word;
+
+/// Nodes are kept in the order in which they are first asked for, so the first to fail is the first that would fail
+/// in the program. `!=`, `<=`, `>` and `>=` are built from `eq`, `lt` and `not`.
+#[derive(Clone, Debug)]
+pub struct Builder {
+    pub(super) graph: Graph,
+    /// From a node's hash to the node. A collision moves on to the next key.
+    shared: FxHashMap<u64, NodeId>,
+    /// The guard of the next operations that can fail.
+    pub guard: Option<NodeId>,
+    /// The origin of the next nodes.
+    pub origin: OriginId,
+}
+
+impl Builder {
+    pub fn new(origin: OriginId) -> Self {
+        Self { graph: Graph::default(), shared: FxHashMap::default(), guard: None, origin }
+    }
+
+    /// Goes on with a finished graph, whose nodes keep their ids.
+    pub fn resume(graph: Graph, origin: OriginId) -> Self {
+        let mut builder = Self { graph, ..Self::new(origin) };
+        for id in builder.graph.ids() {
+            let Node { op, ty, guard, .. } = &builder.graph[id];
+            if let Err(key) = builder.find(op, *ty, *guard) {
+                builder.shared.insert(key, id);
+            }
+        }
+        builder
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub fn finish(self, results: Vec<NodeId>) -> Graph {
+        Graph { results, ..self.graph }
+    }
+
+    pub fn ty(&self, id: NodeId) -> Scalar {
+        self.graph[id].ty
+    }
+
+    /// Adds a parameter after those so far.
+    pub fn param(&mut self, ty: Scalar) -> NodeId {
+        self.graph.params.push(ty);
+        self.push(Op::Param(self.graph.params.len() as u32 - 1), ty, None)
+    }
+
+    pub fn constant(&mut self, word: Word, ty: Scalar) -> NodeId {
+        self.share(Op::Const(word.to_field()), ty, None)
+    }
+
+    pub fn bool(&mut self, value: bool) -> NodeId {
+        self.constant(Word::Bool(value), Scalar::Bool)
+    }
+
+    pub fn int(&mut self, value: i128, ty: IntType) -> NodeId {
+        self.constant(Word::Int(value), Scalar::Int(ty))
+    }
+
+    pub fn field(&mut self, value: Field) -> NodeId {
+        self.constant(Word::Field(value), Scalar::Field)
+    }
+
+    pub fn unary(&mut self, op: UnaryOp, operand: NodeId) -> NodeId {
+        self.add(Op::Unary(op, operand), self.ty(operand))
+    }
+
+    pub fn binary(&mut self, op: BinaryOp, left: NodeId, right: NodeId) -> NodeId {
+        use BinaryOp::*;
+        let ty = if matches!(op, Eq | Ne | Lt | Le | Gt | Ge) { Scalar::Bool } else { self.ty(left) };
+        self.add(Op::Binary(op, left, right), ty)
+    }
+
+    pub fn not(&mut self, operand: NodeId) -> NodeId {
+        self.unary(UnaryOp::Not, operand)
+    }
+
+    pub fn cast(&mut self, operand: NodeId, to: Scalar) -> NodeId {
+        self.add(Op::Cast(operand), to)
+    }
+
+    pub fn select(&mut self, condition: NodeId, then: NodeId, otherwise: NodeId) -> NodeId {
+        self.add(Op::Select(condition, then, otherwise), self.ty(then))
+    }
+
+    pub fn below(&mut self, operand: NodeId, limit: u64, ty: IntType) -> NodeId {
+        self.add(Op::Below(operand, limit), Scalar::Int(ty))
+    }
+
+    pub fn lookup(&mut self, index: NodeId, options: &[NodeId]) -> NodeId {
+        self.add(Op::Lookup(index, options.into()), self.ty(options[0]))
+    }
+
+    pub fn assert(&mut self, condition: NodeId, kind: FailureKind) {
+        self.add(Op::Assert(condition, Box::new(kind)), Scalar::Bool);
+    }
+
+    pub fn to_bits(&mut self, operand: NodeId, count: u32) -> Vec<NodeId> {
+        let whole = self.add(Op::ToBits(operand, count), Scalar::Bool);
+        (0..count).map(|position| self.add(Op::Part(whole, position), Scalar::Bool)).collect()
+    }
+
+    /// Calls `template`, whose graph is `callee`. A result that is a constant or a parameter there is one here too.
+    pub fn call(&mut self, template: TemplateId, callee: &Graph, arguments: &[NodeId]) -> Vec<NodeId> {
+        let whole = self.add(Op::Call(template, arguments.into()), Scalar::Bool);
+        let result = |(position, &result): (usize, &NodeId)| match callee[result].op {
+            Op::Const(value) => self.add(Op::Const(value), callee[result].ty),
+            Op::Param(index) => arguments[index as usize],
+            _ => self.add(Op::Part(whole, position as u32), callee[result].ty),
+        };
+        callee.results.iter().enumerate().map(result).collect()
+    }
+
+    /// Copies `callee` in place of a call to it, with each origin changed by `origin`.
+    pub fn inline(
+        &mut self,
+        callee: &Graph,
+        arguments: &[NodeId],
+        mut origin: impl FnMut(OriginId) -> OriginId,
+    ) -> Vec<NodeId> {
+        let outer = (self.guard, self.origin);
+        let mut copies: Vec<NodeId> = Vec::with_capacity(callee.nodes.len());
+        for node in &callee.nodes {
+            copies.push(match node.op {
+                Op::Param(index) => arguments[index as usize],
+                _ => {
+                    self.guard = node.guard.map(|guard| copies[guard.index()]);
+                    self.origin = origin(node.origin);
+                    self.add(node.op.map(|operand| copies[operand.index()]), node.ty)
+                }
+            });
+        }
+        (self.guard, self.origin) = outer;
+        callee.results.iter().map(|result| copies[result.index()]).collect()
+    }
+
+    /// Any operation but `Param`. The node that comes back has the same value wherever the guard holds.
+    pub fn add(&mut self, op: Op, ty: Scalar) -> NodeId {
+        if let Some(simpler) = self.fold(&op, ty) {
+            return simpler;
+        }
+        let Some(guard) = self.guard.filter(|_| self.graph.can_fail(&op, ty)) else {
+            return self.share(op, ty, None);
+        };
+        match self.graph.constant(guard) {
+            Some(Word::Bool(true)) => self.share(op, ty, None),
+            Some(_) => self.placeholder(&op, ty),
+            // The same operation may already be known to succeed on every path.
+            None => self.find(&op, ty, None).unwrap_or_else(|_| self.share(op, ty, Some(guard))),
+        }
+    }
+
+    /// Stands for an operation whose result no accepted input can see.
+    pub(super) fn placeholder(&mut self, op: &Op, ty: Scalar) -> NodeId {
+        match *op {
+            Op::ToBits(_, count) => {
+                let zero = self.constant(Word::zero(Scalar::Field), Scalar::Field);
+                self.share(Op::ToBits(zero, count), ty, None)
+            }
+            _ => self.constant(Word::zero(ty), ty),
+        }
+    }
+
+    /// The node, or the key under which to store it.
+    fn find(&self, op: &Op, ty: Scalar, guard: Option<NodeId>) -> Result<NodeId, u64> {
+        let mut key = FxBuildHasher.hash_one((op, ty, guard));
+        while let Some(&id) = self.shared.get(&key) {
+            let node = &self.graph[id];
+            if node.op == *op && node.ty == ty && node.guard == guard {
+                return Ok(id);
+            }
+            key = key.wrapping_add(1);
+        }
+        Err(key)
+    }
+
+    fn share(&mut self, op: Op, ty: Scalar, guard: Option<NodeId>) -> NodeId {
+        self.find(&op, ty, guard).unwrap_or_else(|key| {
+            let id = self.push(op, ty, guard);
+            self.shared.insert(key, id);
+            id
+        })
+    }
+
+    fn push(&mut self, op: Op, ty: Scalar, guard: Option<NodeId>) -> NodeId {
+        self.graph.nodes.push(Node { op, ty, guard, origin: self.origin });
+        NodeId::new(self.graph.nodes.len() - 1)
+    }
+}

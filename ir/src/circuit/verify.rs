@@ -1,0 +1,117 @@
+//! Checks that a circuit is well formed and well typed.
+
+use zksc_base::{BinaryOp, Diagnostic, UnaryOp};
+
+use super::{Circuit, Graph, Node, NodeId, Op, Scalar, Template};
+use crate::arith::Word;
+
+type Check<T = ()> = Result<T, &'static str>;
+
+pub fn verify(circuit: &Circuit) -> Result<(), Diagnostic> {
+    let malformed = |why| Diagnostic::error(format!("malformed circuit: {why}"));
+    if circuit.inputs.iter().map(|input| input.width).sum::<usize>() != circuit.main.params.len() {
+        return Err(malformed("the inputs do not add up to the parameters"));
+    }
+    let graphs = circuit.templates.iter().map(|template| &template.graph).chain([&circuit.main]);
+    for (position, graph) in graphs.enumerate() {
+        for id in graph.ids() {
+            check_node(graph, id, &circuit.templates[..position])
+                .map_err(|why| malformed(why).at(circuit.origins[graph[id].origin.index()].span, ""))?;
+        }
+        check_ends(graph).map_err(malformed)?;
+    }
+    Ok(())
+}
+
+fn require(holds: bool, why: &'static str) -> Check {
+    if holds { Ok(()) } else { Err(why) }
+}
+
+fn check_ends(graph: &Graph) -> Check {
+    let mut seen = vec![0; graph.params.len()];
+    for node in &graph.nodes {
+        if let Op::Param(index) = node.op {
+            seen[index as usize] += 1;
+        }
+    }
+    require(seen.iter().all(|&count| count == 1), "each parameter needs exactly one node")?;
+    let is_value = |id: &NodeId| graph.nodes.get(id.index()).is_some_and(|node| node.op.gives_value());
+    require(graph.results.iter().all(is_value), "a result is not a value")
+}
+
+fn check_node(graph: &Graph, id: NodeId, templates: &[Template]) -> Check {
+    let node = &graph[id];
+    require(node.uses().all(|used| used < id), "a node is used before it is defined")?;
+    let values = matches!(node.op, Op::Part(..)) || node.uses().all(|used| graph[used].op.gives_value());
+    require(values, "an operand is not a value")?;
+    if let Some(guard) = node.guard {
+        require(
+            graph[guard].ty == Scalar::Bool && graph[guard].op.gives_value(),
+            "a guard must be a `bool`",
+        )?;
+        require(!matches!(node.op, Op::Call(..)), "a call takes its guard as an argument")?;
+    }
+    let ty = result_type(graph, node, templates)?;
+    require(ty == node.ty || !node.op.gives_value(), "the result is not of the stated type")
+}
+
+/// The type that the node's operands give it. For a constant, a cast and `Below` that is the stated one.
+pub(super) fn result_type(graph: &Graph, node: &Node, templates: &[Template]) -> Check<Scalar> {
+    let ty = |id: &NodeId| graph[*id].ty;
+    let typed = |holds, ty| require(holds, "the operands are of the wrong types").map(|()| ty);
+    match &node.op {
+        Op::Param(index) => graph.params.get(*index as usize).copied().ok_or("there is no such parameter"),
+        Op::Const(value) => {
+            Word::from_field(*value, node.ty).map(|_| node.ty).ok_or("the constant is out of range")
+        }
+        Op::Unary(UnaryOp::Neg, operand) => typed(ty(operand) != Scalar::Bool, ty(operand)),
+        Op::Unary(UnaryOp::Not, operand) => typed(ty(operand) != Scalar::Field, ty(operand)),
+        Op::Binary(op, left, right) => {
+            let (holds, result) = binary_type(*op, ty(left), ty(right));
+            typed(holds, result)
+        }
+        Op::Cast(_) => require(node.ty != Scalar::Bool, "a cast needs a numeric type").map(|()| node.ty),
+        Op::Select(condition, then, otherwise) => {
+            typed(ty(condition) == Scalar::Bool && ty(then) == ty(otherwise), ty(then))
+        }
+        Op::Below(_, limit) => {
+            let fits =
+                matches!(node.ty, Scalar::Int(int) if *limit > 0 && int.contains(i128::from(*limit) - 1));
+            require(fits, "the limit must be positive, and fit an integer type").map(|()| node.ty)
+        }
+        Op::Lookup(index, options) => {
+            let first = ty(options.first().ok_or("a lookup needs an option")?);
+            typed(matches!(ty(index), Scalar::Int(_)) && options.iter().all(|id| ty(id) == first), first)
+        }
+        Op::Assert(condition, _) => typed(ty(condition) == Scalar::Bool, Scalar::Bool),
+        Op::ToBits(operand, _) => typed(ty(operand) == Scalar::Field, Scalar::Bool),
+        Op::FromBits(bits) => typed(bits.iter().all(|bit| ty(bit) == Scalar::Bool), Scalar::Field),
+        Op::Call(template, arguments) => {
+            let callee = templates.get(template.index()).ok_or("a template may call only earlier ones")?;
+            typed(arguments.iter().map(ty).eq(callee.graph.params.iter().copied()), Scalar::Bool)
+        }
+        Op::Part(whole, position) => match graph[*whole].op {
+            Op::ToBits(_, count) => (*position < count).then_some(Scalar::Bool),
+            Op::Call(template, _) => {
+                let callee = &templates[template.index()].graph;
+                callee.results.get(*position as usize).map(|&result| callee[result].ty)
+            }
+            _ => None,
+        }
+        .ok_or("there is no such part"),
+    }
+}
+
+/// Whether the operands suit the operator, and the result's type.
+fn binary_type(op: BinaryOp, left: Scalar, right: Scalar) -> (bool, Scalar) {
+    use BinaryOp::*;
+    let is_int = |ty| matches!(ty, Scalar::Int(_));
+    match op {
+        Add | Sub | Mul | Div => (left == right && left != Scalar::Bool, left),
+        Rem | WrappingAdd | WrappingSub | WrappingMul => (left == right && is_int(left), left),
+        And | Or | Xor => (left == right && left != Scalar::Field, left),
+        Shl | Shr | Rotl | Rotr => (is_int(left) && is_int(right), left),
+        Eq | Ne => (left == right, Scalar::Bool),
+        Lt | Le | Gt | Ge => (left == right && is_int(left), Scalar::Bool),
+    }
+}
