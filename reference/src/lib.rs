@@ -1,26 +1,50 @@
 //! The paper's in-order semantics, interpreted.
 //!
+//! A block runs once, statement by statement, on the paper's three stores: the compute store and the prove store
+//! (`store`), and the computed inputs (`inputs`). Nothing here is shared with lowering, projection or code generation,
+//! so that they can be tested against it.
+//!
+//! Both entry points expect a stack of [`zksc_base::limits::STACK_BYTES`].
+//!
 //! This API is internal to zksc and may change in any release.
+
+mod arith;
+mod block;
+mod builtin;
+mod collect;
+mod convert;
+mod expr;
+mod inputs;
+mod machine;
+mod place;
+mod stmt;
+mod store;
+mod value;
 
 use zksc_base::{Failure, Host, Value};
 use zksc_frontend::Evaluator;
 use zksc_frontend::tree::{FunctionId, Program};
 
+use crate::machine::Machine;
+
 /// Evaluates the front end's constants.
 pub struct Constants;
 
 impl Evaluator for Constants {
-    fn evaluate(&self, _program: &Program, _function: FunctionId) -> Result<Value, Failure> {
-        todo!()
+    fn evaluate(&self, program: &Program, function: FunctionId) -> Result<Value, Failure> {
+        let at = program.functions[function.index()].span;
+        let mut machine = Machine::for_constant(program);
+        let result = machine.enter(function, &[]).and_then(|result| machine.export(&result, at));
+        result.map_err(|failure| *failure)
     }
 }
 
 /// Runs a function. It evaluates predicates itself, and asks `host` for a proof only of those that hold.
 pub fn run(
-    _program: &Program,
-    _function: FunctionId,
-    _arguments: &[Value],
-    _host: &mut dyn Host,
+    program: &Program,
+    function: FunctionId,
+    arguments: &[Value],
+    host: &mut dyn Host,
 ) -> Result<(), Failure> {
-    todo!()
+    Machine::for_run(program, host).enter(function, arguments).map(drop).map_err(|failure| *failure)
 }

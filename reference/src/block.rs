@@ -1,0 +1,163 @@
+//! Proofs: their bodies, the two sides in them, witnesses and `verify`.
+
+use std::fmt::Write;
+
+use zksc_base::host::ProofRequest;
+use zksc_base::{Failure, FailureKind, Label, PredicateId, Span, Value};
+use zksc_frontend::tree::{Expr, FunctionId, LocalId, ProofBlock};
+
+use crate::inputs::ComputedInput;
+use crate::machine::{CallPath, Machine, Outcome};
+use crate::value::Val;
+
+/// A proof whose body is running.
+pub struct Block<'a> {
+    pub predicate: PredicateId,
+    /// How many calls were under way when it began.
+    pub outer_calls: usize,
+    pub inputs: Vec<ComputedInput<'a>>,
+    witnesses: Vec<(String, Value)>,
+    /// The first failure of the prove side alone. That side does nothing after it.
+    falsified: Option<Box<Failure>>,
+}
+
+impl<'a> Machine<'a> {
+    /// Runs `work` on other sides than the current ones. Gives `None` if that is the prove side alone, and it has
+    /// failed, now or before.
+    pub fn on_side<T>(
+        &mut self,
+        side: Label,
+        work: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<Option<T>> {
+        if side == Label::P && self.block().falsified.is_some() {
+            return Ok(None);
+        }
+        let outer = std::mem::replace(&mut self.side, side);
+        let result = work(self);
+        self.side = outer;
+        match result {
+            Err(failure) if side == Label::P => {
+                self.block().falsified = Some(failure);
+                Ok(None)
+            }
+            result => result.map(Some),
+        }
+    }
+
+    fn block(&mut self) -> &mut Block<'a> {
+        self.blocks.last_mut().expect("only a proof has a prove side")
+    }
+
+    #[inline(never)]
+    pub fn prove(&mut self, proof: &'a ProofBlock, at: Span) -> Outcome<Val> {
+        self.require_host("make a proof", at)?;
+        self.open(proof)?;
+        let outer = self.frame.dual.replace(CallPath::default());
+        let flow = self.run_all(&proof.body);
+        self.frame.dual = outer;
+        let block = self.blocks.pop().expect("the block is still open");
+        flow?;
+        let request = self.close(proof, block, at)?;
+        self.ask_host("make a proof", at, |host| host.prove(request, at)).map(Val::Proof)
+    }
+
+    fn open(&mut self, proof: &'a ProofBlock) -> Outcome<()> {
+        for input in &proof.inputs {
+            if let Some(value) = &input.value {
+                *self.local(input.local) = self.eval(value)?;
+            }
+        }
+        let mut inputs = vec![];
+        for (input, declared) in
+            proof.inputs.iter().zip(&self.program.schema.predicate(proof.predicate).inputs)
+        {
+            if input.value.is_none() {
+                inputs.push(ComputedInput::new(input.local, declared));
+                if let Some(tracer) = self.tracer() {
+                    tracer.alloc_input(&declared.name);
+                }
+            }
+        }
+        let (predicate, outer_calls) = (proof.predicate, self.calls.len());
+        self.blocks.push(Block { predicate, outer_calls, inputs, witnesses: vec![], falsified: None });
+        Ok(())
+    }
+
+    fn close(&mut self, proof: &ProofBlock, block: Block, at: Span) -> Outcome<ProofRequest> {
+        for input in &block.inputs {
+            *self.local(input.local) = self.located(input.read(&[]), input.declared.span)?;
+        }
+        if let Some(failure) = block.falsified {
+            return Err(failure);
+        }
+        let values: Vec<Val> = proof.inputs.iter().map(|input| self.local(input.local).clone()).collect();
+        let inputs = self.export_all(&values, at)?;
+        Ok(ProofRequest { predicate: proof.predicate, inputs, witnesses: block.witnesses })
+    }
+
+    /// The blocks of the running function are the innermost ones, so no other function's local can match first.
+    pub fn computed_input(&mut self, local: LocalId) -> &mut ComputedInput<'a> {
+        let mut inputs = self.blocks.iter_mut().rev().flat_map(|block| &mut block.inputs);
+        inputs.find(|input| input.local == local).expect("a computed input is used within its block")
+    }
+
+    #[inline(never)]
+    pub fn witness(&mut self, local: LocalId, site: &str, value: &'a Expr) -> Outcome<()> {
+        let witness = self.eval(value)?;
+        let (name, exported) = (self.path_to(site), self.export(&witness, value.span)?);
+        if let Some(tracer) = self.tracer() {
+            tracer.set_input(&name, &[], &exported);
+        }
+        self.block().witnesses.push((name, exported));
+        *self.local(local) = witness;
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub fn call_dual(
+        &mut self,
+        function: FunctionId,
+        site: &str,
+        args: &'a [Expr],
+        at: Span,
+    ) -> Outcome<Val> {
+        self.require_host("call a dual function", at)?;
+        let arguments = self.eval_all(args)?;
+        let path = CallPath { prefix: self.path_to(site) + ".", iterations: vec![] };
+        self.call(function, arguments, Some(path), at)
+    }
+
+    fn path_to(&self, site: &str) -> String {
+        let path = self.frame.dual.as_ref().expect("sites are in blocks and dual functions");
+        path.iterations.iter().fold(format!("{}{site}", path.prefix), |mut name, iteration| {
+            let _ = write!(name, "[{iteration}]");
+            name
+        })
+    }
+
+    #[inline(never)]
+    pub fn verify(
+        &mut self,
+        proof: &'a Expr,
+        predicate: PredicateId,
+        public: &'a [Expr],
+        at: Span,
+    ) -> Outcome<bool> {
+        let proof = if let Val::Proof(proof) = self.eval(proof)? { Some(proof) } else { None };
+        let public = self.eval_all(public)?;
+        let public = self.export_all(&public, at)?;
+        if self.side == Label::P {
+            return Ok(proof.is_some_and(|proof| proof.predicate == predicate && proof.public == public));
+        }
+        self.ask_host("verify a proof", at, |host| host.verify(proof.as_deref(), predicate, &public, at))
+    }
+
+    /// `pf.x`
+    #[inline(never)]
+    pub fn claim(&mut self, proof: &'a Expr, index: usize, whole: &Expr) -> Outcome<Val> {
+        match self.eval(proof)? {
+            Val::Proof(proof) => Ok(self.import(&whole.ty, &proof.public[index])),
+            _ => Err(self.failure(FailureKind::Null, whole.span)),
+        }
+    }
+}

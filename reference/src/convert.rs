@@ -1,0 +1,102 @@
+//! Values on their way to and from the host.
+
+use std::sync::Arc;
+
+use zksc_base::{FailureKind, Field, Label, Span, Type, Value};
+
+use crate::machine::{Machine, Outcome};
+use crate::value::{Node, Val};
+
+impl Machine<'_> {
+    /// Builds `value` as the expression for it would, allocating its cells operands first.
+    pub fn import(&mut self, ty: &Type, value: &Value) -> Val {
+        match (ty, value) {
+            (Type::Ref(target), _) => {
+                let held = self.import(target, value);
+                self.allocate(target, held)
+            }
+            (_, Value::Array(items)) => {
+                let element = ty.element().expect("the value has the type");
+                let node = Node::new(items.iter().map(|item| self.import(element, item)).collect());
+                if matches!(ty, Type::List(_)) { Val::List(node) } else { Val::Array(node) }
+            }
+            (_, Value::Object(class, fields)) => {
+                let declared = self.program.schema.class(*class).fields.iter();
+                let fields =
+                    declared.zip(fields).map(|(field, value)| self.import(&field.ty, value)).collect();
+                self.construct(*class, fields)
+            }
+            _ => import_scalar(value),
+        }
+    }
+
+    pub fn export(&mut self, value: &Val, at: Span) -> Outcome<Value> {
+        self.measure(value, &mut 0, at)?;
+        Ok(export_plain(value))
+    }
+
+    pub fn export_all(&mut self, values: &[Val], at: Span) -> Outcome<Vec<Value>> {
+        values.iter().map(|value| self.export(value, at)).collect()
+    }
+
+    /// Checks that a tree-shaped copy exists and fits: sharing can make it far larger than the original.
+    fn measure(&mut self, value: &Val, items: &mut usize, at: Span) -> Outcome<()> {
+        let [Some(node), _] = value.edges() else { return Ok(()) };
+        *items += node.len();
+        self.spend(node.len(), at)?;
+        self.check_room(*items, at)?;
+        self.check_stack(at)?;
+        if node.exporting.replace(true) {
+            return Err(self.failure(FailureKind::Cycle, at));
+        }
+        let result = node.items.borrow().iter().try_for_each(|item| self.measure(item, items, at));
+        node.exporting.set(false);
+        result
+    }
+}
+
+pub fn import_scalar(value: &Value) -> Val {
+    match value {
+        Value::Void => Val::Void,
+        Value::Bool(value) => Val::Bool(*value),
+        Value::Int(value) => Val::Int(*value),
+        Value::Field(value) => Val::Field(*value),
+        Value::Enum(position) => Val::Enum(*position),
+        Value::Null => Val::Null,
+        Value::String(text) => Val::String(text.as_str().into()),
+        Value::Proof(proof) => Val::Proof(Arc::clone(proof)),
+        Value::Array(_) | Value::Object(..) => unreachable!("arrays and objects are imported by their type"),
+    }
+}
+
+/// Copies a value that has no cycle, as the compute side sees it.
+pub fn export_plain(value: &Val) -> Value {
+    let items = |node: &Node| node.items.borrow().iter().map(export_plain).collect();
+    match value {
+        Val::Void => Value::Void,
+        Val::Bool(value) => Value::Bool(*value),
+        Val::Int(value) => Value::Int(*value),
+        Val::Field(value) => Value::Field(*value),
+        Val::Enum(position) => Value::Enum(*position),
+        Val::Null => Value::Null,
+        Val::String(text) => Value::String(text.to_string()),
+        Val::Proof(proof) => Value::Proof(Arc::clone(proof)),
+        Val::Array(node) | Val::List(node) => Value::Array(items(node)),
+        Val::Object(class, node) => Value::Object(*class, items(node)),
+        Val::Ref(location) => export_plain(&location.cell(Label::C).items.borrow()[0]),
+    }
+}
+
+/// What `new T[n]` fills its list with.
+pub fn zero(ty: &Type) -> Val {
+    match ty {
+        Type::Void => Val::Void,
+        Type::Bool => Val::Bool(false),
+        Type::Int(_) => Val::Int(0),
+        Type::Field => Val::Field(Field::from(0u8)),
+        Type::Enum(_) => Val::Enum(0),
+        Type::String => Val::String("".into()),
+        Type::Array(element, length) => Val::Array(Node::new(vec![zero(element); *length])),
+        Type::Class(_) | Type::Proof(_) | Type::List(_) | Type::Ref(_) => Val::Null,
+    }
+}

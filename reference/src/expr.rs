@@ -1,0 +1,228 @@
+//! Expressions.
+
+use std::rc::Rc;
+
+use zksc_base::{BinaryOp, FailureKind, Span, Type};
+use zksc_frontend::tree::{Expr, ExprKind, MethodId, Place, Root};
+
+use crate::arith;
+use crate::convert::{import_scalar, zero};
+use crate::inputs::elements;
+use crate::machine::{Machine, Outcome};
+use crate::value::{Node, Val};
+
+/// What an inversion costs, in steps.
+const FIELD_DIVISION_STEPS: usize = 200;
+
+impl<'a> Machine<'a> {
+    pub fn eval(&mut self, expr: &'a Expr) -> Outcome<Val> {
+        if self.frame.dual.is_some() && expr.label != self.side {
+            return Ok(self.on_side(expr.label, |machine| machine.eval_here(expr))?.unwrap_or_default());
+        }
+        self.eval_here(expr)
+    }
+
+    /// Evaluates `expr` on the current sides.
+    pub fn eval_here(&mut self, expr: &'a Expr) -> Outcome<Val> {
+        let at = expr.span;
+        self.spend(1, at)?;
+        match &expr.kind {
+            ExprKind::Literal(value) => Ok(import_scalar(value)),
+            ExprKind::Read(place) => match &**place {
+                Place { root: Root::Local(local), indices, .. } if indices.is_empty() => {
+                    Ok(self.local(*local).clone())
+                }
+                place => self.read(place),
+            },
+            ExprKind::Unary(op, operand) => {
+                self.map(operand, at, |value| arith::unary(*op, &expr.ty, &value))
+            }
+            ExprKind::Binary(op, left, right) => self.binary(*op, left, right, at),
+            ExprKind::And(left, right) => self.short_circuit(left, right, false),
+            ExprKind::Or(left, right) => self.short_circuit(left, right, true),
+            ExprKind::Conditional(condition, then, otherwise) => {
+                let holds = self.eval(condition)?.bool();
+                self.eval(if holds { then } else { otherwise })
+            }
+            ExprKind::Cast(operand) => self.map(operand, at, |value| arith::cast(&value, &expr.ty)),
+            ExprKind::Upcast(operand) => self.eval(operand),
+            ExprKind::Downcast(operand) => self.downcast(operand, expr),
+            ExprKind::InstanceOf(operand, class) => {
+                let value = self.eval(operand)?;
+                Ok(Val::Bool(self.has_type(&value, &Type::Class(*class))))
+            }
+            ExprKind::Array(items) => self.gather(items, at).map(|items| Val::Array(Node::new(items))),
+            ExprKind::Repeat(element) => self.repeat(element, expr),
+            ExprKind::New(class, fields) => {
+                self.gather(fields, at).map(|fields| self.construct(*class, fields))
+            }
+            ExprKind::NewRef(value) => self.new_ref(value, expr),
+            ExprKind::NewList(length) => self.new_list(length, expr),
+            ExprKind::Length(operand) => {
+                self.map(operand, at, |value| Ok(Val::Int(value.node().len() as i128)))
+            }
+            ExprKind::Push(list, item) => self.push(list, item, at),
+            ExprKind::Pop(list) => self.map(list, at, |list| list.node().pop().ok_or(FailureKind::EmptyList)),
+            ExprKind::Call(function, args) => {
+                let arguments = self.eval_all(args)?;
+                self.call(*function, arguments, None, at)
+            }
+            ExprKind::DualCall { function, site, args } => self.call_dual(*function, site, args, at),
+            ExprKind::Dispatch(method, args) => self.dispatch(*method, args, at),
+            ExprKind::Builtin(builtin, args) => self.builtin(*builtin, args, expr),
+            ExprKind::Proof(proof) => self.prove(proof, at),
+            ExprKind::Verify { proof, predicate, public } => {
+                self.verify(proof, *predicate, public, at).map(Val::Bool)
+            }
+            ExprKind::Claim(proof, index) => self.claim(proof, *index, expr),
+        }
+    }
+
+    #[inline(never)]
+    fn map(
+        &mut self,
+        operand: &'a Expr,
+        at: Span,
+        operation: impl FnOnce(Val) -> Result<Val, FailureKind>,
+    ) -> Outcome<Val> {
+        let value = self.eval(operand)?;
+        self.located(operation(value), at)
+    }
+
+    #[inline(never)]
+    fn short_circuit(&mut self, left: &'a Expr, right: &'a Expr, decisive: bool) -> Outcome<Val> {
+        if self.eval(left)?.bool() == decisive { Ok(Val::Bool(decisive)) } else { self.eval(right) }
+    }
+
+    #[inline(never)]
+    fn binary(&mut self, op: BinaryOp, left: &'a Expr, right: &'a Expr, at: Span) -> Outcome<Val> {
+        let (a, b) = (self.eval(left)?, self.eval(right)?);
+        match op {
+            BinaryOp::Eq => self.equal(&left.ty, &a, &b, at).map(Val::Bool),
+            BinaryOp::Ne => self.equal(&left.ty, &a, &b, at).map(|equal| Val::Bool(!equal)),
+            _ => self.arithmetic(op, &left.ty, &a, &b, at),
+        }
+    }
+
+    pub fn arithmetic(&mut self, op: BinaryOp, ty: &Type, a: &Val, b: &Val, at: Span) -> Outcome<Val> {
+        if op == BinaryOp::Div && *ty == Type::Field {
+            self.spend(FIELD_DIVISION_STEPS, at)?;
+        }
+        self.located(arith::binary(op, ty, a, b), at)
+    }
+
+    /// Compares in a loop, since objects can nest deeper than the stack.
+    fn equal(&mut self, ty: &'a Type, a: &Val, b: &Val, at: Span) -> Outcome<bool> {
+        let mut pending = vec![];
+        let mut equal = self.equal_at_top(ty, a, b, &mut pending);
+        while let (true, Some((ty, a, b))) = (equal, pending.pop()) {
+            self.spend(a.node().len(), at)?;
+            let (left, right) = (a.node().items.borrow(), b.node().items.borrow());
+            equal = left.iter().zip(right.iter()).enumerate().all(|(index, (left, right))| {
+                let ty = match a {
+                    Val::Object(class, _) => &self.program.schema.class(class).fields[index].ty,
+                    _ => ty.element().expect("an array has an element type"),
+                };
+                self.equal_at_top(ty, left, right, &mut pending)
+            });
+        }
+        Ok(equal)
+    }
+
+    /// Adds to `pending` the arrays and objects whose items remain to be compared.
+    fn equal_at_top(&self, ty: &'a Type, a: &Val, b: &Val, pending: &mut Vec<(&'a Type, Val, Val)>) -> bool {
+        match (a, b) {
+            (Val::Void, Val::Void) | (Val::Null, Val::Null) => true,
+            (Val::Bool(a), Val::Bool(b)) => a == b,
+            (Val::Int(a), Val::Int(b)) => a == b,
+            (Val::Field(a), Val::Field(b)) => a == b,
+            (Val::Enum(a), Val::Enum(b)) => a == b,
+            (Val::String(a), Val::String(b)) => a == b,
+            (Val::Proof(a), Val::Proof(b)) => a == b,
+            (Val::Ref(a), Val::Ref(b)) => Rc::ptr_eq(a.cell(self.side), b.cell(self.side)),
+            (Val::Null, _) | (_, Val::Null) => false,
+            _ if Rc::ptr_eq(a.node(), b.node()) => true,
+            (Val::List(_), _) => false,
+            (Val::Object(left, _), Val::Object(right, _))
+                if left != right || self.program.schema.is_context_aware(ty) =>
+            {
+                false
+            }
+            _ => {
+                pending.push((ty, a.clone(), b.clone()));
+                true
+            }
+        }
+    }
+
+    fn has_type(&self, value: &Val, ty: &Type) -> bool {
+        match (value, ty) {
+            (Val::Object(class, _), Type::Class(ancestor)) => {
+                self.program.schema.is_subclass(*class, *ancestor)
+            }
+            (Val::Proof(proof), Type::Proof(predicate)) => predicate.is_none_or(|id| id == proof.predicate),
+            _ => false,
+        }
+    }
+
+    #[inline(never)]
+    fn downcast(&mut self, operand: &'a Expr, whole: &Expr) -> Outcome<Val> {
+        let value = self.eval(operand)?;
+        let passes = matches!(value, Val::Null) || self.has_type(&value, &whole.ty);
+        if passes { Ok(value) } else { Err(self.failure(FailureKind::Downcast, whole.span)) }
+    }
+
+    /// The items of a new array or object.
+    fn gather(&mut self, items: &'a [Expr], at: Span) -> Outcome<Vec<Val>> {
+        let items = self.eval_all(items)?;
+        self.reserve(items.len(), at)?;
+        Ok(items)
+    }
+
+    #[inline(never)]
+    fn repeat(&mut self, element: &'a Expr, whole: &Expr) -> Outcome<Val> {
+        let Type::Array(_, length) = whole.ty else { unreachable!("a repetition is an array") };
+        let element = self.eval(element)?;
+        self.filled(element, length, whole.span).map(Val::Array)
+    }
+
+    #[inline(never)]
+    fn new_ref(&mut self, value: &'a Expr, whole: &Expr) -> Outcome<Val> {
+        let held = self.eval(value)?;
+        self.reserve(1, whole.span)?;
+        Ok(self.allocate(whole.ty.element().expect("a reference has a target type"), held))
+    }
+
+    #[inline(never)]
+    fn new_list(&mut self, length: &'a Expr, whole: &Expr) -> Outcome<Val> {
+        let length = usize::try_from(self.eval(length)?.int()).map_err(|_| FailureKind::NegativeLength);
+        let length = self.located(length, whole.span)?;
+        let element = whole.ty.element().expect("a list has an element type");
+        self.reserve(elements(element), whole.span)?;
+        self.filled(zero(element), length, whole.span).map(Val::List)
+    }
+
+    fn filled(&mut self, item: Val, length: usize, at: Span) -> Outcome<Rc<Node>> {
+        self.reserve(length, at)?;
+        let mut items = vec![];
+        items.try_reserve_exact(length).map_err(|_| self.out_of_memory(at))?;
+        items.resize(length, item);
+        Ok(Node::new(items))
+    }
+
+    #[inline(never)]
+    fn push(&mut self, list: &'a Expr, item: &'a Expr, at: Span) -> Outcome<Val> {
+        let (list, item) = (self.eval(list)?, self.eval(item)?);
+        self.reserve(1, at)?;
+        self.collector.note_write(list.node(), &item);
+        list.node().push(item).map(|()| Val::Void).ok_or_else(|| self.out_of_memory(at))
+    }
+
+    #[inline(never)]
+    fn dispatch(&mut self, method: MethodId, args: &'a [Expr], at: Span) -> Outcome<Val> {
+        let arguments = self.eval_all(args)?;
+        let Val::Object(class, _) = arguments[0] else { return Err(self.failure(FailureKind::Null, at)) };
+        let method = &self.program.methods[method.index()];
+        self.call(method.targets[class.index() - method.class.index()], arguments, None, at)
+    }
+}
