@@ -1,0 +1,45 @@
+//! Where the outside tools are.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// The root of the repository.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("this crate is in the workspace")
+}
+
+/// The packages of `tests/js/package.json`.
+pub fn node_modules() -> PathBuf {
+    let folder =
+        env::var_os("ZKSC_NODE_MODULES").map_or_else(|| root().join("tests/js/node_modules"), PathBuf::from);
+    assert!(
+        folder.join(".bin/snarkjs").exists(),
+        "{} lacks snarkjs: run `make test-tools`",
+        folder.display()
+    );
+    folder
+}
+
+pub fn snarkjs() -> Command {
+    Command::new(node_modules().join(".bin/snarkjs"))
+}
+
+/// circom, as WASM. It sees only the files below its working folder.
+pub fn circom() -> Command {
+    Command::new(node_modules().join(".bin/circom2"))
+}
+
+/// Runs a CommonJS script of `tests/js`, which can `require` the packages.
+pub fn script(name: &str) -> Command {
+    let mut node = Command::new("node");
+    node.env("NODE_PATH", node_modules()).arg(root().join("tests/js").join(name));
+    node
+}
+
+/// lit, set to test the given binary.
+pub fn lit(zksc: &str) -> Command {
+    let mut lit = Command::new(root().join("lit-tests/run"));
+    lit.arg(format!("--param=zksc={zksc}"));
+    lit
+}
