@@ -1,0 +1,73 @@
+//! A predicate as the back ends see it: constraints, and a way to satisfy them.
+
+use rustc_hash::FxHashMap;
+use zksc_base::host::ProofRequest;
+use zksc_base::json::{self, Json};
+use zksc_base::{Failure, Field, Schema, Span, Type, layout};
+use zksc_r1cs::R1cs;
+
+/// One input of a circuit.
+#[derive(Clone, Debug)]
+pub struct Signal {
+    /// The source name; for a witness, with its call path.
+    pub name: String,
+    /// Its name in the emitted Circom.
+    pub circom: String,
+    pub ty: Type,
+    pub width: usize,
+}
+
+/// The parts of a relation that only the compiler can supply.
+pub trait Solver {
+    /// Every wire's value, whether or not the predicate holds.
+    fn witness(&self, scalars: &[Field]) -> Result<Vec<Field>, String>;
+
+    /// The first thing to fail on these inputs, if the predicate is false.
+    fn explain(&self, scalars: &[Field]) -> Option<Failure>;
+}
+
+pub struct Relation<'a> {
+    pub r1cs: R1cs,
+    /// The predicate's inputs in the schema's order, then its witnesses.
+    pub signals: Vec<Signal>,
+    pub solver: Box<dyn Solver + 'a>,
+}
+
+impl Relation<'_> {
+    /// The circuit's inputs, flattened. A witness that was not reached is zero.
+    pub fn scalars(&self, schema: &Schema, request: &ProofRequest) -> Vec<Field> {
+        let mut scalars =
+            layout::flatten_inputs(schema, &schema.predicate(request.predicate).inputs, &request.inputs);
+        let reached: FxHashMap<&str, _> =
+            request.witnesses.iter().map(|(name, value)| (&**name, value)).collect();
+        for signal in &self.signals[request.inputs.len()..] {
+            match reached.get(&*signal.name) {
+                Some(value) => layout::flatten(schema, &signal.ty, value, &mut scalars),
+                None => scalars.resize(scalars.len() + signal.width, Field::from(0)),
+            }
+        }
+        scalars
+    }
+
+    /// A witness that satisfies every constraint, or what makes the predicate false.
+    pub fn satisfy(&self, scalars: &[Field], at: Span) -> Result<Vec<Field>, Failure> {
+        let witness = self.solver.witness(scalars).map_err(|why| Failure::refused(why, at))?;
+        let Some(row) = self.r1cs.first_violation(&witness) else { return Ok(witness) };
+        Err(self.solver.explain(scalars).unwrap_or_else(|| {
+            Failure::refused(
+                format!("a bug in zksc: the predicate holds, but its constraint {row} does not"),
+                at,
+            )
+        }))
+    }
+
+    /// The `input.json` of the emitted Circom.
+    pub fn circom_input(&self, mut scalars: &[Field]) -> Json {
+        let entries = self.signals.iter().filter(|signal| signal.width > 0).map(|signal| {
+            let own = scalars.split_off(..signal.width).expect("a scalar for each part of each signal");
+            let flat = matches!(signal.ty, Type::Array(..) | Type::Class(_));
+            (signal.circom.clone(), if flat { json::signals(own) } else { Json::from(own[0].to_string()) })
+        });
+        entries.collect()
+    }
+}

@@ -1,0 +1,176 @@
+//! The world of one run: its output, its files, and the back end that makes and checks its proofs.
+
+pub mod output;
+
+use std::io::Write;
+use std::path::Path;
+use std::sync::Arc;
+
+use ark_ff::UniformRand;
+use rand::rngs::OsRng;
+use zksc_base::host::ProofRequest;
+use zksc_base::text::{MAX_JSON_BYTES, TextError};
+use zksc_base::trace::Tracer;
+use zksc_base::value::Evidence;
+use zksc_base::{Failure, Field, Host, PredicateId, Proof, Schema, Span, Type, Value, json};
+
+use crate::files::{self, Access};
+use crate::real::Prover;
+use crate::relation::Relation;
+use crate::timings::{Phase, Timings};
+use output::Output;
+
+/// Relations are indexed by predicate.
+#[derive(Clone, Copy)]
+pub enum Backend<'a> {
+    /// Predicates are not evaluated here.
+    None,
+    Mock(&'a [Relation<'a>]),
+    Real(&'a [Relation<'a>], &'a Prover<'a>),
+}
+
+pub struct Session<'a> {
+    schema: &'a Schema,
+    backend: Backend<'a>,
+    stdout: &'a mut dyn Write,
+    timings: &'a Timings,
+    pub output: Option<Output>,
+    pub tracer: Option<Tracer>,
+    /// How many proofs of each predicate have been made.
+    made: Vec<usize>,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(
+        schema: &'a Schema,
+        backend: Backend<'a>,
+        stdout: &'a mut dyn Write,
+        timings: &'a Timings,
+    ) -> Self {
+        Self {
+            schema,
+            backend,
+            stdout,
+            timings,
+            output: None,
+            tracer: None,
+            made: vec![0; schema.predicates.len()],
+        }
+    }
+
+    /// Ends the run, however the program ended.
+    pub fn finish(&mut self) -> Result<(), String> {
+        self.stdout.flush().map_err(closed_output)
+    }
+
+    fn evidence(&mut self, request: &ProofRequest, at: Span) -> Result<Evidence, Failure> {
+        let (relations, prover) = match self.backend {
+            Backend::None => return Ok(Evidence::Symbolic),
+            Backend::Mock(relations) => (relations, None),
+            Backend::Real(relations, prover) => (relations, Some(prover)),
+        };
+        let refused = |why| Failure::refused(why, at);
+        let id = request.predicate;
+        let (name, relation, ordinal) =
+            (&self.schema.predicate(id).name, &relations[id.index()], self.made[id.index()]);
+        let scalars = relation.scalars(self.schema, request);
+        let witness = self.timings.measure(Phase::Witness, || relation.satisfy(&scalars, at))?;
+        if let Some(output) = self.output.as_ref().filter(|output| output.keep_witness) {
+            output
+                .write_witness(name, ordinal, &witness, &relation.circom_input(&scalars))
+                .map_err(refused)?;
+        }
+        let Some(prover) = prover else { return Ok(Evidence::Symbolic) };
+
+        // Proving takes long enough for a user to miss what was printed before it.
+        self.stdout.flush().map_err(|error| refused(closed_output(error)))?;
+        let certificate = prover.prove(id, &witness).map_err(refused)?;
+        if let Some(output) = &self.output {
+            if ordinal == 0 {
+                output.write_key(name, &prover.verification_key(id).map_err(refused)?).map_err(refused)?;
+            }
+            let proof = certificate.to_json().map_err(refused)?;
+            output.write_proof(name, ordinal, &witness[1..=relation.r1cs.public], &proof).map_err(refused)?;
+        }
+        Ok(Evidence::Made(certificate))
+    }
+}
+
+fn closed_output(error: std::io::Error) -> String {
+    format!("cannot write to standard output: {error}")
+}
+
+impl Host for Session<'_> {
+    fn print(&mut self, ty: &Type, value: &Value, at: Span) -> Result<(), Failure> {
+        let written = match (ty, value) {
+            (Type::String, Value::String(text)) => writeln!(self.stdout, "{text}"),
+            _ => {
+                let json =
+                    json::write_value(self.schema, ty, value).map_err(|why| Failure::refused(why, at))?;
+                writeln!(self.stdout, "{json}")
+            }
+        };
+        written.map_err(|error| Failure::refused(closed_output(error), at))
+    }
+
+    fn prove(&mut self, request: ProofRequest, at: Span) -> Result<Arc<Proof>, Failure> {
+        let evidence = self.evidence(&request, at)?;
+        self.made[request.predicate.index()] += 1;
+        let predicate = self.schema.predicate(request.predicate);
+        let mut public = request.inputs;
+        let secret = public.split_off(predicate.public_inputs().len());
+        if let Some(tracer) = &mut self.tracer {
+            tracer.generate(&predicate.name, &public, &secret);
+        }
+        Ok(Arc::new(Proof { predicate: request.predicate, public, evidence }))
+    }
+
+    fn verify(
+        &mut self,
+        proof: Option<&Proof>,
+        predicate: PredicateId,
+        public: &[Value],
+        at: Span,
+    ) -> Result<bool, Failure> {
+        let claimed = proof.filter(|proof| proof.predicate == predicate && proof.public == public);
+        let accepted = match (claimed, &self.backend) {
+            (None, _) => false,
+            (Some(proof), Backend::Real(_, prover)) => {
+                prover.verify(proof).map_err(|why| Failure::refused(why, at))?
+            }
+            (Some(_), Backend::None | Backend::Mock(_)) => true,
+        };
+        if let Some(tracer) = &mut self.tracer {
+            tracer.verify(&self.schema.predicate(predicate).name, public, accepted);
+        }
+        Ok(accepted)
+    }
+
+    fn load(&mut self, ty: &Type, path: &str, at: Span) -> Result<Value, Failure> {
+        let path = Path::new(path);
+        let read =
+            |json| json::read_value(self.schema, ty, &json).map_err(|error| files::unreadable(path, error));
+        files::read_json(path).and_then(read).map_err(|why| Failure::refused(why, at))
+    }
+
+    fn save(&mut self, ty: &Type, value: &Value, path: &str, at: Span) -> Result<(), Failure> {
+        let path = Path::new(path);
+        let write = |json: json::Json| {
+            let text = format!("{json}\n");
+            // What is saved must load again.
+            if text.len() as u64 > MAX_JSON_BYTES {
+                return Err(files::unwritable(path, TextError::TooLarge(MAX_JSON_BYTES)));
+            }
+            files::write_bytes(path, Access::Usual, text.as_bytes())
+        };
+        json::write_value(self.schema, ty, value).and_then(write).map_err(|why| Failure::refused(why, at))
+    }
+
+    fn random_field(&mut self) -> Field {
+        Field::rand(&mut OsRng)
+    }
+
+    fn tracer(&mut self) -> Option<&mut Tracer> {
+        self.tracer.as_mut()
+    }
+}

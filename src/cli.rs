@@ -1,0 +1,101 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::builder::PossibleValuesParser;
+use clap::{Args, Parser, Subcommand};
+use zksc_base::SourceMap;
+use zksc_base::limits::{DEFAULT_MAX_CONSTRAINTS, STACK_BYTES};
+use zksc_codegen::constraints::STEPS;
+use zksc_passes::optimise;
+
+use crate::commands::{check, emit, opt, run, test};
+use crate::error::{Exit, Result};
+use crate::pipeline::Options;
+use crate::terminal;
+
+/// A compiler for zkStruDul: write a zkSNARK's native code and its circuit once.
+#[derive(Debug, Parser)]
+#[command(
+    name = "zksc",
+    version,
+    arg_required_else_help = true,
+    override_usage = "zksc <FILE> --emit=<KIND> [OPTIONS]\n       zksc <COMMAND> [OPTIONS]",
+    after_help = "Exit codes: 0 success; 1 the program failed, a predicate was false, a proof was rejected, or a test \
+                  or an audit found a fault; 2 bad usage, source, input or file, or one past a limit."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    emit: emit::Arguments,
+    #[command(flatten)]
+    tuning: Tuning,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Circuit options")]
+struct Tuning {
+    /// How hard to optimise circuits
+    #[arg(short = 'O', global = true, default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=2), overrides_with = "level")]
+    level: u8,
+    /// Refuse a predicate with more constraints; the limits on unrolling grow with it
+    #[arg(long, global = true, value_name = "COUNT", default_value_t = DEFAULT_MAX_CONSTRAINTS as u32, value_parser = clap::value_parser!(u32).range(1..=1 << 28))]
+    max_constraints: u32,
+    /// Leave out optimisations, to see what they save
+    #[arg(long, global = true, value_name = "PASSES", value_delimiter = ',', value_parser = skippable(), hide_short_help = true)]
+    skip: Vec<String>,
+}
+
+fn skippable() -> PossibleValuesParser {
+    PossibleValuesParser::new(optimise::PASSES.iter().map(|pass| pass.name).chain(STEPS.iter().copied()))
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Report every error that compiling would
+    Check { file: PathBuf },
+    /// Run `main`, making and checking its proofs
+    Run(run::Arguments),
+    /// Run the `test` blocks
+    Test(test::Arguments),
+    /// Run passes on the text of a module or of a circuit graph
+    Opt(opt::Arguments),
+}
+
+impl Cli {
+    fn run(self, sources: &mut SourceMap) -> Result<()> {
+        let Tuning { level, max_constraints, skip } = self.tuning;
+        let options = &Options { level, max_constraints: max_constraints as usize, skip };
+        let Some(command) = self.command else { return emit::run(sources, &self.emit, options) };
+        if self.emit != emit::Arguments::default() {
+            return Err("a command takes its file and its options after its name".to_owned().into());
+        }
+        match command {
+            Command::Check { file } => check::run(sources, &file, options),
+            Command::Run(arguments) => run::run(sources, &arguments, options),
+            Command::Test(arguments) => test::run(sources, &arguments, options),
+            Command::Opt(arguments) => opt::run(sources, &arguments, options),
+        }
+    }
+
+    fn run_and_report(self) -> ExitCode {
+        let mut sources = SourceMap::default();
+        let Err(error) = self.run(&mut sources) else { return ExitCode::SUCCESS };
+        error.diagnostics.iter().for_each(|diagnostic| terminal::render(diagnostic, &sources));
+        ExitCode::from(error.exit as u8)
+    }
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| cli.run_and_report()) {
+        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(error) => {
+            let title = format!("cannot reserve a stack of {} MiB: {error}", STACK_BYTES >> 20);
+            terminal::render(&zksc_base::Diagnostic::error(title), &SourceMap::default());
+            ExitCode::from(Exit::Refusal as u8)
+        }
+    }
+}

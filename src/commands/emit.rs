@@ -1,0 +1,218 @@
+//! `zksc FILE --emit=KIND`
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use serde_json::json;
+use zksc_base::json::Json;
+use zksc_base::{Diagnostic, PredicateId, SourceMap};
+use zksc_codegen::constraints::Compiled;
+use zksc_codegen::{circom, native, witness};
+use zksc_ir::circuit::Circuit;
+use zksc_runtime::files::{self, Access};
+
+use super::opt;
+use crate::error::{self, Result};
+use crate::pipeline::{self, LOWER, Options, Source, UNROLL};
+use crate::terminal;
+
+#[derive(Debug, Default, PartialEq, Args)]
+pub struct Arguments {
+    /// The program to compile
+    file: Option<PathBuf>,
+    /// What to compile it to
+    #[arg(long, value_name = "KIND")]
+    emit: Option<Kind>,
+    /// The file to write; for circom, r1cs and solidity, the folder
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+    /// Only this predicate
+    #[arg(long, value_name = "NAME")]
+    predicate: Option<String>,
+    /// Show the IR or the circuit graph after this pass
+    #[arg(long, value_name = "PASS", conflicts_with = "print_after_all")]
+    after: Option<String>,
+    /// Show the IR or the circuit graph after every pass
+    #[arg(long)]
+    print_after_all: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Kind {
+    /// MLIR text of the labelled IR
+    Ir,
+    /// The unrolled, optimised circuit graph
+    Circuit,
+    /// Cranelift IR of the compute projection and the witness programs
+    Clif,
+    /// NAME.circom for each predicate
+    Circom,
+    /// NAME.r1cs and NAME.sym for each predicate
+    R1cs,
+    /// Each predicate's counts, as JSON
+    Stats,
+}
+
+pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) -> Result<()> {
+    let file = arguments.file.as_ref().ok_or_else(|| "no file to compile; see `zksc --help`".to_owned())?;
+    let staged = arguments.after.is_some() || arguments.print_after_all;
+    let kind = arguments.emit.or(staged.then_some(Kind::Ir)).ok_or_else(|| {
+        Diagnostic::error(format!(
+            "`{}` is not a command, and there is no `--emit` to compile it with",
+            file.display()
+        ))
+        .help("`zksc run FILE` runs a program, and `zksc --help` lists the rest")
+    })?;
+    if staged && !matches!(kind, Kind::Ir | Kind::Circuit) {
+        return Err("`--after` and `--print-after-all` go with `--emit=ir` or `--emit=circuit`"
+            .to_owned()
+            .into());
+    }
+    let source = Source::open(sources, file)?;
+    let predicates = source.select(arguments.predicate.as_deref())?;
+    let emitter = Emitter { source: &source, predicates, arguments, options };
+    match kind {
+        Kind::Ir => emitter.ir(),
+        Kind::Circuit => emitter.circuit(),
+        Kind::Clif => emitter.clif(),
+        Kind::Circom => emitter.circom(),
+        Kind::R1cs => emitter.r1cs(),
+        Kind::Stats => emitter.stats(),
+    }
+}
+
+struct Emitter<'a> {
+    source: &'a Source<'a>,
+    predicates: Vec<PredicateId>,
+    arguments: &'a Arguments,
+    options: &'a Options,
+}
+
+impl Emitter<'_> {
+    fn ir(&self) -> Result<()> {
+        let names = [LOWER].into_iter().chain(zksc_passes::pipeline::PASSES.iter().map(|pass| pass.name));
+        let mut stages = self.stages(&names.collect::<Vec<_>>(), LOWER)?;
+        self.source.modules(|name, module| stages.record(name, || module.to_text()))?;
+        self.text(&stages.text)
+    }
+
+    fn circuit(&self) -> Result<()> {
+        let names: Vec<_> =
+            [UNROLL].into_iter().chain(zksc_passes::optimise::PASSES.iter().map(|pass| pass.name)).collect();
+        let mut stages = self.stages(&names, names[names.len() - 1])?;
+        let projection = self.source.project()?;
+        for &predicate in &self.predicates {
+            let mut observe = |name: &str, circuit: &Circuit| stages.record(name, || circuit.to_string());
+            let circuit = projection.unroll(predicate, self.options)?;
+            observe(UNROLL, &circuit);
+            pipeline::optimise(circuit, self.options, observe);
+        }
+        self.text(&stages.text)
+    }
+
+    fn stages(&self, names: &[&'static str], default: &'static str) -> Result<Stages> {
+        let wanted = opt::find(names, |name| name, self.arguments.after.as_deref().unwrap_or(default))?;
+        Ok(Stages { only: (!self.arguments.print_after_all).then_some(wanted), text: String::new() })
+    }
+
+    fn clif(&self) -> Result<()> {
+        let projection = self.source.project()?;
+        let mut text = native::clif(&projection.compute)?;
+        for &predicate in &self.predicates {
+            let (circuit, compiled) = projection.compile(predicate, self.options)?;
+            text += &format!("\n; witness program of {}\n{}", circuit.name, witness::clif(&compiled.recipe)?);
+        }
+        self.text(&text)
+    }
+
+    fn circom(&self) -> Result<()> {
+        let texts = self.compile()?.into_iter().map(|(circuit, compiled)| {
+            let text = circom::emit(&circuit, &compiled);
+            (circuit.name, text)
+        });
+        self.text_for_each("circom", texts.collect())
+    }
+
+    fn r1cs(&self) -> Result<()> {
+        self.require_predicates()?;
+        let folder = self.arguments.output.as_deref().unwrap_or(Path::new(""));
+        for (circuit, compiled) in self.compile()? {
+            let path = folder.join(&circuit.name);
+            files::write(&path.with_extension("r1cs"), Access::Usual, |file| compiled.r1cs.write(file))?;
+            files::write_bytes(
+                &path.with_extension("sym"),
+                Access::Usual,
+                compiled.symbols(&circuit).as_bytes(),
+            )?;
+        }
+        Ok(())
+    }
+
+    fn stats(&self) -> Result<()> {
+        let counts = self.compile()?.into_iter().map(|(circuit, Compiled { r1cs, .. })| {
+            let counts = json!({
+                "constraints": r1cs.constraints(),
+                "wires": r1cs.wires,
+                "public": r1cs.public,
+                "non_zeros": r1cs.non_zeros(),
+            });
+            (circuit.name, counts)
+        });
+        self.text(&format!("{:#}\n", counts.collect::<Json>()))
+    }
+
+    /// Compiles every predicate before any file is written, so that an error leaves no mixed set behind.
+    fn compile(&self) -> Result<Vec<(Circuit, Compiled)>> {
+        let projection = self.source.project()?;
+        error::gather(self.predicates.iter().map(|&predicate| projection.compile(predicate, self.options)))
+    }
+
+    fn require_predicates(&self) -> Result<()> {
+        if self.predicates.is_empty() {
+            return Err("there is nothing to emit: the program has no proofs".to_owned().into());
+        }
+        Ok(())
+    }
+
+    fn text(&self, text: &str) -> Result<()> {
+        match &self.arguments.output {
+            Some(path) => Ok(files::write_bytes(path, Access::Usual, text.as_bytes())?),
+            None => terminal::show(text),
+        }
+    }
+
+    /// Each text is named by its predicate.
+    fn text_for_each(&self, extension: &str, texts: Vec<(String, String)>) -> Result<()> {
+        self.require_predicates()?;
+        match (&self.arguments.output, &texts[..]) {
+            (Some(folder), _) => Ok(texts.iter().try_for_each(|(name, text)| {
+                files::write_bytes(
+                    &folder.join(name).with_extension(extension),
+                    Access::Usual,
+                    text.as_bytes(),
+                )
+            })?),
+            (None, [(_, text)]) => terminal::show(text),
+            (None, _) => Err(Diagnostic::error("several predicates cannot share standard output")
+                .note(self.source.predicate_list())
+                .help("choose one with `--predicate NAME`, or give a folder with `-o DIR`")
+                .into()),
+        }
+    }
+}
+
+/// The text of one stage, or of all under their names.
+struct Stages {
+    only: Option<&'static str>,
+    text: String,
+}
+
+impl Stages {
+    fn record(&mut self, name: &str, text: impl FnOnce() -> String) {
+        match self.only {
+            None => self.text += &format!("// ----- after {name} -----\n{}\n", text()),
+            Some(only) if only == name => self.text += &text(),
+            Some(_) => {}
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! What `run` and `test` share: the choice of engine, back end and keys.
+
+use clap::{Args, ValueEnum};
+use zksc_runtime::cache::Cache;
+use zksc_runtime::real::Prover;
+use zksc_runtime::session::Backend;
+use zksc_runtime::timings::Phase;
+
+use crate::error::{self, Result};
+use crate::execute::{self, Engine, EngineKind};
+use crate::pipeline::{Options, Source};
+use crate::terminal::Terminal;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum BackendKind {
+    /// Real proofs: Groth16, or folding for recursive predicates
+    Real,
+    /// Build each witness and check every constraint; proofs are symbolic
+    Mock,
+    /// The compute projection alone; predicates are not evaluated
+    None,
+}
+
+#[derive(Debug, Args)]
+pub struct Arguments {
+    /// How proofs are made [default: real for `run`, mock for `test`]
+    #[arg(long)]
+    backend: Option<BackendKind>,
+    /// What runs the program
+    #[arg(long, default_value = "jit")]
+    engine: EngineKind,
+}
+
+impl Arguments {
+    pub fn backend(&self, default: BackendKind) -> Result<BackendKind> {
+        match (self.engine, self.backend) {
+            (EngineKind::Reference, Some(BackendKind::Real)) => {
+                Err("the reference engine makes only symbolic proofs; leave out `--backend=real`"
+                    .to_owned()
+                    .into())
+            }
+            (EngineKind::Reference, _) => Ok(BackendKind::None),
+            (EngineKind::Jit, backend) => Ok(backend.unwrap_or(default)),
+        }
+    }
+
+    /// Compiles all that is needed, so that no error in the source or the keys comes after the program has started.
+    pub fn prepare<T>(
+        &self,
+        source: &Source<'_>,
+        options: &Options,
+        backend: BackendKind,
+        trace: bool,
+        work: impl for<'a> FnOnce(&Engine<'a>, Backend<'a>) -> Result<T>,
+    ) -> Result<T> {
+        let projection = source.project()?;
+        let engine = Engine::new(self.engine, source, &projection, trace)?;
+        if backend == BackendKind::None {
+            // Only unrolling shows whether the prove side's loops are bounded.
+            let unrolled = source.schema().predicate_ids().map(|id| projection.unroll(id, options).map(drop));
+            source.timings.measure(Phase::Circuit, || error::gather(unrolled))?;
+            return work(&engine, Backend::None);
+        }
+        let relations = execute::relations(source, &projection, options)?;
+        if backend == BackendKind::Mock {
+            return work(&engine, Backend::Mock(&relations));
+        }
+        let prover =
+            Prover::new(source.schema(), &relations, Cache::from_environment(), &Terminal, &source.timings);
+        work(&engine, Backend::Real(&relations, &prover))
+    }
+}

@@ -1,0 +1,69 @@
+//! Runs a program's functions on a chosen engine and back end.
+
+use clap::ValueEnum;
+use zksc_base::{Failure, FailureKind, Host, Value};
+use zksc_codegen::native::Executable;
+use zksc_frontend::tree::FunctionId;
+use zksc_runtime::relation::Relation;
+use zksc_runtime::timings::Phase;
+
+use crate::error::{self, Error, Result};
+use crate::pipeline::{Options, Projection, Source};
+use crate::solver::Parts;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum EngineKind {
+    /// Native code, compiled by Cranelift
+    Jit,
+    /// The paper's in-order semantics, interpreted, with symbolic proofs
+    Reference,
+}
+
+pub struct Engine<'a> {
+    source: &'a Source<'a>,
+    /// `None` for the reference interpreter.
+    executable: Option<Executable>,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(
+        kind: EngineKind,
+        source: &'a Source<'a>,
+        projection: &Projection,
+        trace: bool,
+    ) -> Result<Self> {
+        let compile =
+            || source.timings.measure(Phase::Jit, || Executable::compile(&projection.compute, trace));
+        Ok(Self { source, executable: (kind == EngineKind::Jit).then(compile).transpose()? })
+    }
+
+    pub fn run(
+        &self,
+        function: FunctionId,
+        arguments: &[Value],
+        host: &mut dyn Host,
+    ) -> std::result::Result<(), Failure> {
+        let program = &self.source.program;
+        self.source.timings.measure(Phase::Compute, || match &self.executable {
+            Some(executable) => executable.run(&program.functions[function.index()].name, arguments, host),
+            None => zksc_reference::run(program, function, arguments, host),
+        })
+    }
+}
+
+/// The relation of every predicate, compiled from the source.
+pub fn relations<'a>(
+    source: &'a Source<'a>,
+    projection: &'a Projection,
+    options: &'a Options,
+) -> Result<Vec<Relation<'a>>> {
+    error::gather(source.schema().predicate_ids().map(|id| {
+        let parts = source.timings.measure(Phase::Circuit, || Parts::compile(projection, id, options))?;
+        Ok(parts.into_relation(projection, id, options, &source.timings))
+    }))
+}
+
+pub fn report(source: &Source<'_>, failure: &Failure) -> Error {
+    let diagnostic = failure.to_diagnostic(source.schema(), source.sources);
+    if matches!(failure.kind, FailureKind::Refused(_)) { diagnostic.into() } else { Error::fault(diagnostic) }
+}

@@ -1,0 +1,130 @@
+//! The stages in order, from source text to constraints.
+
+use std::path::Path;
+
+use zksc_base::limits::DEFAULT_MAX_CONSTRAINTS;
+use zksc_base::{Diagnostic, FileId, PredicateId, Schema, SourceMap, text};
+use zksc_codegen::constraints::{self, Compiled};
+use zksc_frontend::tree::Program;
+use zksc_ir::Module;
+use zksc_ir::circuit::Circuit;
+use zksc_ir::view::{Dialect, View};
+use zksc_passes::{lower, optimise, pipeline, unroll};
+use zksc_runtime::files;
+use zksc_runtime::timings::{Phase, Timings};
+
+pub use zksc_codegen::constraints::Options;
+
+use crate::error::Result;
+
+/// The names of the stages that make the first module and the first circuit graph.
+pub const LOWER: &str = "lower";
+pub const UNROLL: &str = "unroll";
+
+pub fn options(level: u8) -> Options {
+    Options { level, max_constraints: DEFAULT_MAX_CONSTRAINTS, skip: vec![] }
+}
+
+pub fn read(sources: &mut SourceMap, path: &Path) -> Result<FileId> {
+    let text =
+        text::read_file(path, text::MAX_SOURCE_BYTES).map_err(|error| files::unreadable(path, error))?;
+    Ok(sources.add(path.to_string_lossy(), text))
+}
+
+/// A program that the front end has accepted.
+pub struct Source<'a> {
+    pub sources: &'a SourceMap,
+    pub program: Program,
+    pub timings: Timings,
+}
+
+pub struct Projection {
+    pub compute: View,
+    pub prove: View,
+}
+
+impl<'a> Source<'a> {
+    pub fn open(sources: &'a mut SourceMap, path: &Path) -> Result<Self> {
+        let file = read(sources, path)?;
+        Self::analyse(sources, file)
+    }
+
+    pub fn analyse(sources: &'a mut SourceMap, file: FileId) -> Result<Self> {
+        let timings = Timings::default();
+        let program = timings
+            .measure(Phase::Frontend, || zksc_frontend::analyse(sources, file, &zksc_reference::Constants))?;
+        Ok(Self { sources, program, timings })
+    }
+
+    pub fn schema(&self) -> &Schema {
+        &self.program.schema
+    }
+
+    /// The predicate called `name`, or else all of them.
+    pub fn select(&self, name: Option<&str>) -> Result<Vec<PredicateId>> {
+        let schema = self.schema();
+        let Some(name) = name else { return Ok(schema.predicate_ids().collect()) };
+        let unknown =
+            || Diagnostic::error(format!("there is no predicate `{name}`")).note(self.predicate_list());
+        Ok(vec![schema.find_predicate(name).ok_or_else(unknown)?])
+    }
+
+    pub fn predicate_list(&self) -> String {
+        let names: Vec<_> =
+            self.schema().predicates.iter().map(|predicate| format!("`{}`", predicate.name)).collect();
+        if names.is_empty() {
+            "the program has no proofs".into()
+        } else {
+            format!("the program has {}", names.join(", "))
+        }
+    }
+
+    /// Lowers the program and runs the passes on it, showing `observe` each stage's verified module.
+    pub fn modules(&self, mut observe: impl FnMut(&str, &Module)) -> Result<Module> {
+        let mut module = lower::lower(&self.program, self.sources);
+        module.verify()?;
+        observe(LOWER, &module);
+        for pass in pipeline::PASSES {
+            module = (pass.run)(module)?;
+            module.verify()?;
+            observe(pass.name, &module);
+        }
+        Ok(module)
+    }
+
+    pub fn project(&self) -> Result<Projection> {
+        self.timings.measure(Phase::Frontend, || {
+            let module = self.modules(|_, _| {})?;
+            Ok(Projection { compute: module.view(Dialect::Compute)?, prove: module.view(Dialect::Prove)? })
+        })
+    }
+}
+
+impl Projection {
+    pub fn unroll(&self, predicate: PredicateId, options: &Options) -> Result<Circuit> {
+        Ok(unroll::unroll(&self.prove, predicate, options.max_constraints)?)
+    }
+
+    pub fn compile(&self, predicate: PredicateId, options: &Options) -> Result<(Circuit, Compiled)> {
+        let circuit = optimise(self.unroll(predicate, options)?, options, |_, _| {});
+        let compiled = constraints::compile(&circuit, options)?;
+        Ok((circuit, compiled))
+    }
+}
+
+/// Runs the graph passes that `options` ask for, showing `observe` the circuit after each, run or not.
+pub fn optimise(mut circuit: Circuit, options: &Options, mut observe: impl FnMut(&str, &Circuit)) -> Circuit {
+    for pass in optimise::PASSES {
+        if pass.level <= options.level && !options.skip.iter().any(|name| name == pass.name) {
+            circuit = run_graph_pass(pass, circuit, options);
+        }
+        observe(pass.name, &circuit);
+    }
+    circuit
+}
+
+pub fn run_graph_pass(pass: &optimise::Pass, circuit: Circuit, options: &Options) -> Circuit {
+    let circuit = (pass.run)(circuit, &|candidate| constraints::count(candidate, options));
+    debug_assert_eq!(zksc_ir::circuit::verify(&circuit), Ok(()), "after `{}`", pass.name);
+    circuit
+}
