@@ -7,5 +7,6 @@ pub mod circuit;
 pub mod view;
 
 mod mlir;
+mod verify;
 
-pub use mlir::Module;
+pub use mlir::{Builder, Header, Module, Names, Region, Site};

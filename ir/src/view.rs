@@ -50,6 +50,8 @@ pub struct Function {
     /// The name in the typed tree. A predicate's function has a name that no source function can have.
     pub name: String,
     pub kind: FunctionKind,
+    /// `main`, a test or a predicate: something outside the module calls it.
+    pub entry: bool,
     pub label: Label,
     pub result: Type,
     pub values: Vec<ValueInfo>,
@@ -139,7 +141,10 @@ pub enum OpKind {
     /// `(array)` gives the same value, for a second owner: it is needed where an array that a variable still holds is
     /// bound to another variable, or stays in use across an assignment to it. An argument is only borrowed, so a
     /// function copies a parameter that it assigns to. Every other operation that keeps or returns an array, or reads
-    /// one from the heap, sees to its ownership itself.
+    /// one from the heap, sees to its ownership itself. `Global`, `Extract`, `Bind`, `Witness` and an `If` only borrow.
+    /// Two variables that are never assigned may share an array.
+    ///
+    /// In `zk` it also takes a `bool`, to hide a condition from one side. Projection drops those.
     Copy,
 
     /// `(fields…)`
@@ -228,4 +233,35 @@ pub enum OpKind {
     Scope,
     /// In `zk` only. `scf.execute_region` round a proof's body, from its `Begin` to its `Prove`. No exit leaves it.
     Proof(PredicateId),
+}
+
+impl Dialect {
+    pub const ALL: [Dialect; 3] = [Dialect::Zk, Dialect::Compute, Dialect::Prove];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Dialect::Zk => "zk",
+            Dialect::Compute => "compute",
+            Dialect::Prove => "prove",
+        }
+    }
+
+    /// The label of everything in a projection.
+    pub fn side(self) -> Option<Label> {
+        match self {
+            Dialect::Zk => None,
+            Dialect::Compute => Some(Label::C),
+            Dialect::Prove => Some(Label::P),
+        }
+    }
+}
+
+impl Block {
+    /// Visits every operation, each before those in its regions.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Op)) {
+        for op in &self.ops {
+            visit(op);
+            op.regions.iter().for_each(|region| region.walk(visit));
+        }
+    }
 }

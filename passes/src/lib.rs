@@ -8,4 +8,6 @@ pub mod optimise;
 
 pub mod pipeline;
 
+pub mod project;
+
 pub mod unroll;

@@ -8,4 +8,4 @@ pub struct Pass {
     pub run: fn(Module) -> Result<Module, Diagnostic>,
 }
 
-pub const PASSES: &[Pass] = &[];
+pub const PASSES: &[Pass] = &[Pass { name: "project", run: crate::project::project }];
