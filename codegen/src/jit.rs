@@ -38,7 +38,8 @@ fn detect(opt_level: &str) -> Result<OwnedTargetIsa, String> {
     ] {
         flags.set(name, value).map_err(|error| error.to_string())?;
     }
-    let host = cranelift_native::builder().map_err(|why| format!("this processor is not supported: {why}"))?;
+    let host =
+        cranelift_native::builder().map_err(|why| format!("this processor is not supported: {why}"))?;
     host.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())
 }
 

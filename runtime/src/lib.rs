@@ -4,6 +4,8 @@
 
 pub mod cache;
 pub mod files;
+pub mod heap;
+pub mod native;
 pub mod real;
 pub mod relation;
 pub mod report;

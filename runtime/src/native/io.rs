@@ -1,0 +1,56 @@
+//! Messages, output, files and randomness.
+
+use zksc_base::FailureKind;
+
+use super::machine::{DONE, Machine};
+use crate::heap::Address;
+
+/// Always fails.
+pub(super) extern "C" fn fail(machine: &mut Machine, message: Address, assertion: usize) -> usize {
+    machine.attempt(|machine| {
+        let message = machine.string(message).to_owned();
+        let kind =
+            if assertion != 0 { FailureKind::Assertion(Some(message)) } else { FailureKind::Fail(message) };
+        Err(kind.into())
+    })
+}
+
+pub(super) extern "C" fn print(machine: &mut Machine, ty: usize, buffer: Address, site: usize) -> usize {
+    machine.attempt(|machine| {
+        let (ty, at) = (machine.ty(ty), machine.span(site));
+        let value = machine.read(ty, buffer)?;
+        machine.host.print(ty, &value, at)?;
+        Ok(DONE)
+    })
+}
+
+pub(super) extern "C" fn random_field(machine: &mut Machine, buffer: Address) -> usize {
+    machine.attempt(|machine| {
+        buffer.set(machine.host.random_field());
+        Ok(DONE)
+    })
+}
+
+/// Gives a cell that holds the value.
+pub(super) extern "C" fn load_file(machine: &mut Machine, ty: usize, path: Address, site: usize) -> usize {
+    machine.attempt(|machine| {
+        let (ty, at, path) = (machine.ty(ty), machine.span(site), machine.string(path).to_owned());
+        let value = machine.host.load(ty, &path, at)?;
+        Ok(machine.allocating(|machine| machine.build_cell(ty, &value))?.0)
+    })
+}
+
+pub(super) extern "C" fn save_file(
+    machine: &mut Machine,
+    ty: usize,
+    path: Address,
+    buffer: Address,
+    site: usize,
+) -> usize {
+    machine.attempt(|machine| {
+        let (ty, at, path) = (machine.ty(ty), machine.span(site), machine.string(path).to_owned());
+        let value = machine.read(ty, buffer)?;
+        machine.host.save(ty, &value, &path, at)?;
+        Ok(DONE)
+    })
+}
