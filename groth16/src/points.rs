@@ -1,0 +1,85 @@
+//! Points as a `.zkey` stores them: x then y, in little-endian Montgomery form, and all zeros for infinity.
+
+use std::marker::PhantomData;
+
+use ark_bn254::Fq;
+use ark_ec::AffineRepr;
+use ark_ec::short_weierstrass::Affine;
+use ark_ff::{Field, PrimeField};
+use zksc_r1cs::container::{FIELD_BYTES, bytes_of, integer_of};
+
+use crate::kernel::Curve;
+
+pub const fn point_bytes<C: Curve>() -> usize {
+    2 * C::DEGREE * FIELD_BYTES
+}
+
+/// An array of points, read in place.
+pub struct Points<'a, C> {
+    parts: &'a [[u8; FIELD_BYTES]],
+    curve: PhantomData<C>,
+}
+
+impl<C> Clone for Points<'_, C> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<C> Copy for Points<'_, C> {}
+
+impl<'a, C: Curve> Points<'a, C> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Points { parts: bytes.as_chunks().0, curve: PhantomData }
+    }
+
+    pub fn len(&self) -> usize {
+        self.parts.len() / (2 * C::DEGREE)
+    }
+
+    /// A point, if its coordinates are below the prime. It may be off the curve.
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<Affine<C>> {
+        let reduced = self.parts_of(index).iter().all(|part| integer_of(part) < Fq::MODULUS);
+        reduced.then(|| self.get_unreduced(index))
+    }
+
+    /// A point that [`Points::get`] has already given.
+    #[inline(always)]
+    pub fn get_unreduced(&self, index: usize) -> Affine<C> {
+        let parts = self.parts_of(index);
+        let part = |position: usize| Fq::new_unchecked(integer_of(&parts[position]));
+        Affine::new_unchecked(C::coordinate(part), C::coordinate(|position| part(C::DEGREE + position)))
+    }
+
+    #[inline(always)]
+    fn parts_of(&self, index: usize) -> &[[u8; FIELD_BYTES]] {
+        &self.parts[2 * C::DEGREE * index..][..2 * C::DEGREE]
+    }
+}
+
+/// The coordinates' parts in the prime field: those of x, then those of y.
+pub fn parts<C: Curve>(point: &Affine<C>) -> impl Iterator<Item = Fq> {
+    point.x.to_base_prime_field_elements().chain(point.y.to_base_prime_field_elements())
+}
+
+/// Fills `out`, which has room for exactly these points.
+pub fn encode<C: Curve>(points: &[Affine<C>], out: &mut [u8]) {
+    assert_eq!(out.len(), points.len() * point_bytes::<C>());
+    for (slot, part) in out.as_chunks_mut().0.iter_mut().zip(points.iter().flat_map(parts)) {
+        *slot = bytes_of(part.0);
+    }
+}
+
+/// Why a point cannot stand in a proof or a verification key, as the end of a sentence about it.
+pub fn fault<C: Curve>(point: &Affine<C>) -> Option<&'static str> {
+    if point.is_zero() {
+        Some("is the point at infinity")
+    } else if !point.is_on_curve() {
+        Some("is not on the curve")
+    } else if !point.is_in_correct_subgroup_assuming_on_curve() {
+        Some("is not in the subgroup of prime order")
+    } else {
+        None
+    }
+}
