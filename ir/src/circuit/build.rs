@@ -86,6 +86,10 @@ impl Builder {
         self.unary(UnaryOp::Not, operand)
     }
 
+    pub fn and(&mut self, left: NodeId, right: NodeId) -> NodeId {
+        self.binary(BinaryOp::And, left, right)
+    }
+
     pub fn cast(&mut self, operand: NodeId, to: Scalar) -> NodeId {
         self.add(Op::Cast(operand), to)
     }
@@ -120,29 +124,6 @@ impl Builder {
             _ => self.add(Op::Part(whole, position as u32), callee[result].ty),
         };
         callee.results.iter().enumerate().map(result).collect()
-    }
-
-    /// Copies `callee` in place of a call to it, with each origin changed by `origin`.
-    pub fn inline(
-        &mut self,
-        callee: &Graph,
-        arguments: &[NodeId],
-        mut origin: impl FnMut(OriginId) -> OriginId,
-    ) -> Vec<NodeId> {
-        let outer = (self.guard, self.origin);
-        let mut copies: Vec<NodeId> = Vec::with_capacity(callee.nodes.len());
-        for node in &callee.nodes {
-            copies.push(match node.op {
-                Op::Param(index) => arguments[index as usize],
-                _ => {
-                    self.guard = node.guard.map(|guard| copies[guard.index()]);
-                    self.origin = origin(node.origin);
-                    self.add(node.op.map(|operand| copies[operand.index()]), node.ty)
-                }
-            });
-        }
-        (self.guard, self.origin) = outer;
-        callee.results.iter().map(|result| copies[result.index()]).collect()
     }
 
     /// Any operation but `Param`. The node that comes back has the same value wherever the guard holds.

@@ -5,7 +5,9 @@
 mod build;
 mod evaluate;
 mod fold;
+mod library;
 mod parse;
+mod poseidon;
 mod print;
 mod query;
 mod scan;
@@ -13,7 +15,9 @@ mod verify;
 
 pub use build::Builder;
 pub use evaluate::{Violation, evaluate, results};
+pub use library::{Copier, Library};
 pub use parse::parse;
+pub use poseidon::POSEIDON;
 pub use print::BINARY_NAMES;
 pub use verify::verify;
 

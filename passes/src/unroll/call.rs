@@ -1,0 +1,115 @@
+//! Calls, dispatch, and the chain of calls that a node's origin records.
+
+use zksc_base::Span;
+use zksc_ir::circuit::OriginId;
+use zksc_ir::view::{FunctionId, MethodId};
+
+use super::control::{Frame, Values};
+use super::value::Value;
+use super::{Flow, Stop, Unroller};
+
+/// A call in progress.
+pub struct Activation<'a> {
+    function: &'a str,
+    /// Where it was called, unless it is the predicate or template itself.
+    site: Option<Span>,
+    /// The origin of that site, made only once a node needs it.
+    origin: Option<OriginId>,
+    /// The last origin made inside it.
+    latest: Option<(Span, OriginId)>,
+}
+
+impl<'a> Activation<'a> {
+    pub fn outermost(function: &'a str) -> Self {
+        Self { function, site: None, origin: None, latest: None }
+    }
+}
+
+impl<'a> Unroller<'a> {
+    /// The origin of the current operation.
+    pub(super) fn origin(&mut self) -> OriginId {
+        let calls = &mut self.scope.calls;
+        let last = calls.len() - 1;
+        if let Some((_, origin)) = calls[last].latest.filter(|latest| latest.0 == self.span) {
+            return origin;
+        }
+        let made = calls.iter().rposition(|call| call.origin.is_some()).unwrap_or(0);
+        for position in made + 1..=last {
+            let caller = &calls[position - 1];
+            let origin =
+                calls[position].site.map(|site| self.library.origin(site, caller.function, caller.origin));
+            calls[position].origin = origin;
+        }
+        let origin = self.library.origin(self.span, calls[last].function, calls[last].origin);
+        calls[last].latest = Some((self.span, origin));
+        origin
+    }
+
+    pub(super) fn call(&mut self, id: FunctionId, arguments: Values) -> Flow<Values> {
+        if self.active[id.index()] > 0 {
+            self.check_depth()?;
+        } else if self.templates.is_wanted(id) {
+            return self.call_template(id, &arguments);
+        }
+        let (site, before) = (self.span, self.scope.builder.graph().nodes.len());
+        let function = &self.view.functions[id.index()].name;
+        self.scope.calls.push(Activation { site: Some(site), ..Activation::outermost(function) });
+        let results = self.run(id, arguments.clone());
+        self.scope.calls.pop();
+        self.span = site;
+        if let Ok(results) = &results {
+            self.weigh(id, self.scope.builder.graph().nodes.len() - before, &arguments, results);
+        }
+        results
+    }
+
+    /// Unrolls the function's body.
+    pub(super) fn run(&mut self, id: FunctionId, arguments: Values) -> Flow<Values> {
+        let function = &self.view.functions[id.index()];
+        self.spend(function.values.len() / 4)?;
+        self.active[id.index()] += 1;
+        let results = self.target(|this| {
+            let values = vec![Value::Absent; function.values.len()];
+            this.block(
+                &mut Frame { id, function, values, target: this.innermost() },
+                &function.body,
+                arguments,
+            )
+        });
+        self.active[id.index()] -= 1;
+        results
+    }
+
+    /// Calls each override that the receiver's class may have, on the path where it does.
+    pub(super) fn dispatch(&mut self, method: MethodId, arguments: Values) -> Flow<Values> {
+        let (method, receiver) = (&self.view.methods[method.index()], &arguments[0]);
+        if matches!(receiver, Value::Pointer(_)) {
+            self.check_not_null(receiver)?;
+        }
+        let target = |this: &Self, case| {
+            let position = this.class_of(receiver, case)?.index().checked_sub(method.class.index())?;
+            method.targets.get(position).copied()
+        };
+        let mut targets: Vec<FunctionId> =
+            receiver.choice().cases.iter().filter_map(|case| target(self, case.0)).collect();
+        targets.sort();
+        targets.dedup();
+        let call = |this: &mut Self, position: usize| {
+            let mut arguments = arguments.clone();
+            arguments[0] =
+                this.narrow(receiver, |this, case| target(this, case) == Some(targets[position]))?;
+            this.call(targets[position], arguments)
+        };
+        match targets.len() {
+            0 => return Err(Stop::Left),
+            1 => return call(self, 0),
+            _ => {}
+        }
+        let mut conditions = vec![];
+        for &function in &targets {
+            let chosen = self.is_among(receiver, |this, case| target(this, case) == Some(function))?;
+            conditions.push(self.node(&chosen));
+        }
+        self.alternatives(&conditions, call)
+    }
+}

@@ -1,0 +1,181 @@
+//! Makes one value out of several, of which secrets choose one. Parts that they share cost nothing.
+
+use std::rc::Rc;
+
+use zksc_ir::circuit::NodeId;
+
+use super::array::BRANCHES;
+use super::control::{Arrival, Values};
+use super::path::PathId;
+use super::value::{Choice, Value};
+use super::{Flow, Unroller};
+
+/// With more arrivals than this, an aggregate is joined by the changes from each to the next.
+const FEW_ARRIVALS: usize = 4;
+
+/// The conditions that tell a join's arrivals apart, each list made when it is first needed.
+struct Selectors<'j> {
+    arrivals: &'j [Arrival],
+    /// For each arrival, the common ancestor of it and those after it.
+    ancestors: Vec<PathId>,
+    /// It is this arrival, given that it is no earlier one.
+    this: Vec<NodeId>,
+    /// It is this arrival or a later one.
+    onward: Vec<NodeId>,
+}
+
+impl Unroller<'_> {
+    /// The values and the heap after two or more arrivals meet.
+    pub(super) fn join(&mut self, arrivals: &[Arrival]) -> Flow<(Values, Value)> {
+        let mut ancestors: Vec<PathId> = arrivals.iter().map(|arrival| arrival.path).collect();
+        for position in (1..ancestors.len()).rev() {
+            ancestors[position - 1] =
+                self.scope.paths.common_ancestor(ancestors[position - 1], ancestors[position]);
+        }
+        let mut selectors = Selectors { arrivals, ancestors, this: vec![], onward: vec![] };
+        let mut values = Values::new();
+        for position in 0..arrivals[0].values.len() {
+            let column: Vec<&Value> = arrivals.iter().map(|arrival| &arrival.values[position]).collect();
+            values.push(self.join_column(&column, &mut selectors)?);
+        }
+        let heaps: Vec<&Value> = arrivals.iter().map(|arrival| &arrival.heap).collect();
+        Ok((values, self.join_column(&heaps, &mut selectors)?))
+    }
+
+    fn join_column(&mut self, column: &[&Value], selectors: &mut Selectors<'_>) -> Flow<Value> {
+        self.spend(column.len())?;
+        let (&last, earlier) = column.split_last().expect("a join has arrivals");
+        if earlier.iter().all(|value| value.is(last)) {
+            return Ok(last.clone());
+        }
+        if column.len() <= FEW_ARRIVALS || last.is_scalar() {
+            self.find_this(selectors);
+            let mut pairs = earlier.iter().zip(&selectors.this).rev();
+            return pairs.try_fold(last.clone(), |later, (value, &this)| self.select(this, value, &later));
+        }
+        // A loop that writes one cell before each of n exits takes n selections this way, and n * n the other.
+        self.find_onward(selectors);
+        let mut steps = column.windows(2).zip(&selectors.onward[1..]);
+        steps.try_fold(column[0].clone(), |sum, (pair, &onward)| self.amend(onward, pair[1], pair[0], &sum))
+    }
+
+    fn find_this(&mut self, selectors: &mut Selectors<'_>) {
+        for position in selectors.this.len()..selectors.arrivals.len() - 1 {
+            selectors.this.push(self.taken(selectors.ancestors[position], selectors.arrivals[position].path));
+        }
+    }
+
+    fn find_onward(&mut self, selectors: &mut Selectors<'_>) {
+        let Selectors { arrivals, ancestors, onward, .. } = selectors;
+        for position in onward.len()..arrivals.len() {
+            let before = position.checked_sub(1).map(|before| &arrivals[before]);
+            onward.push(match before {
+                Some(before) if ancestors[position] <= before.newest => {
+                    let taken = self.taken(ancestors[0], before.path);
+                    let passed = self.emit().not(taken);
+                    self.emit().and(onward[position - 1], passed)
+                }
+                _ => self.taken(ancestors[0], ancestors[position]),
+            });
+        }
+    }
+
+    pub(super) fn select(&mut self, condition: NodeId, then: &Value, otherwise: &Value) -> Flow<Value> {
+        self.amend(condition, then, otherwise, otherwise)
+    }
+
+    /// `condition ? new : rest`, given that `rest` equals `old` whenever the condition holds.
+    fn amend(&mut self, condition: NodeId, new: &Value, old: &Value, rest: &Value) -> Flow<Value> {
+        if new.is(old) || matches!(new, Value::Absent) {
+            return Ok(rest.clone());
+        }
+        match (new, rest) {
+            (_, Value::Absent) => Ok(new.clone()),
+            (Value::Array(new), Value::Array(rest)) => {
+                self.spend(BRANCHES / 2)?;
+                new.rebuild(|at| {
+                    let old = if let Value::Array(old) = old { &old.branches[at] } else { &Value::Absent };
+                    self.amend(condition, &new.branches[at], old, &rest.branches[at])
+                })
+            }
+            (Value::Object(_) | Value::Pointer(_), _) => {
+                let mut options = vec![new, rest];
+                options.extend(Some(old).filter(|old| !matches!(old, Value::Absent)));
+                self.combine(&options, |this, parts| {
+                    this.amend(condition, parts[0], parts.get(2).unwrap_or(&&Value::Absent), parts[1])
+                })
+            }
+            (Value::Text(_), _) => {
+                Err(self.refuse("a string on the prove side must be known at compile time"))
+            }
+            _ => {
+                let (then, otherwise) = (self.node(new), self.node(rest));
+                let node = self.emit().select(condition, then, otherwise);
+                Ok(self.lift(node))
+            }
+        }
+    }
+
+    /// The option at a secret index that is in range.
+    pub(super) fn lookup(&mut self, index: NodeId, options: &[&Value]) -> Flow<Value> {
+        // A lookup's options take as much room as this many nodes.
+        self.budget.other_nodes += options.len() / 12;
+        self.spend(options.len())?;
+        let Some(&first) = options.iter().find(|option| !matches!(option, Value::Absent)) else {
+            return Ok(Value::Absent);
+        };
+        let options: Vec<&Value> = options
+            .iter()
+            .map(|&option| if matches!(option, Value::Absent) { first } else { option })
+            .collect();
+        match first {
+            _ if options.iter().all(|option| option.is(first)) => Ok(first.clone()),
+            Value::Array(array) => array.rebuild(|at| {
+                let branches: Vec<&Value> =
+                    options.iter().map(|option| &option.array().branches[at]).collect();
+                self.lookup(index, &branches)
+            }),
+            Value::Object(_) | Value::Pointer(_) => {
+                self.combine(&options, |this, parts| this.lookup(index, parts))
+            }
+            Value::Text(_) => Err(self.refuse("a string on the prove side must be known at compile time")),
+            _ => {
+                let nodes = self.nodes(options);
+                let node = self.emit().lookup(index, &nodes);
+                Ok(self.lift(node))
+            }
+        }
+    }
+
+    /// An object or pointer with the cases and fields of all the options, each made by `part` from theirs.
+    fn combine(
+        &mut self,
+        options: &[&Value],
+        mut part: impl FnMut(&mut Self, &[&Value]) -> Flow<Value>,
+    ) -> Flow<Value> {
+        let choices: Vec<&Choice> = options.iter().map(|option| option.choice()).collect();
+        self.spend(choices.iter().map(|choice| 4 + choice.size()).sum())?;
+        let mut combined = Choice::default();
+        for case in keys(choices.iter().map(|choice| choice.cases.as_slice())) {
+            let holds = part(self, &choices.iter().map(|choice| choice.case(case)).collect::<Vec<_>>())?;
+            combined.cases.push((case, holds));
+        }
+        for slot in keys(choices.iter().map(|choice| choice.fields.as_slice())) {
+            let field = part(self, &choices.iter().map(|choice| choice.field(slot)).collect::<Vec<_>>())?;
+            combined.fields.push((slot, field));
+        }
+        let combined = Rc::new(combined);
+        Ok(if matches!(options[0], Value::Object(_)) {
+            Value::Object(combined)
+        } else {
+            Value::Pointer(combined)
+        })
+    }
+}
+
+fn keys<'v, K: Ord + Copy + 'v>(lists: impl Iterator<Item = &'v [(K, Value)]>) -> Vec<K> {
+    let mut keys: Vec<K> = lists.flatten().map(|entry| entry.0).collect();
+    keys.sort();
+    keys.dedup();
+    keys
+}

@@ -1,0 +1,125 @@
+//! The limits on unrolling, which keep its time and memory proportional to `--max-constraints`.
+
+use zksc_base::{Diagnostic, Span};
+
+use super::bound::{HOW_TO_BOUND, Watch};
+use super::{Flow, Stop, Unroller};
+
+/// Each limit is this many, times the sum of the constraint limit and [`ALLOWANCE`].
+const STEPS_PER_CONSTRAINT: usize = 16;
+const NODES_PER_CONSTRAINT: usize = 2;
+const STAMPED_NODES_PER_CONSTRAINT: usize = 64;
+
+/// Much work makes no constraint, so even a low limit allows some.
+const ALLOWANCE: usize = 1 << 18;
+
+/// How deeply calls, loops and branches may nest at once.
+const MAX_DEPTH: usize = 40_000;
+
+pub struct Budget {
+    scale: usize,
+    steps: usize,
+    /// The nodes of every graph but the one being built.
+    pub other_nodes: usize,
+    /// The nodes that the template calls in the graph being built stand for.
+    pub stamped: usize,
+    pub depth: usize,
+}
+
+impl Budget {
+    pub fn new(max_constraints: usize) -> Self {
+        // Ids have 32 bits, and memory runs out long before they do.
+        let scale = max_constraints.min(1 << 28) + ALLOWANCE;
+        Self { scale, steps: 0, other_nodes: 0, stamped: 0, depth: 0 }
+    }
+}
+
+/// A limit that was passed, and the best place to blame.
+pub struct Excess {
+    what: &'static str,
+    limit: usize,
+    span: Span,
+    /// The enclosing loop that had gone round most often: its place, its iterations and whether secrets can end it.
+    longest: Option<(Span, usize, bool)>,
+    recursing: bool,
+}
+
+impl Excess {
+    pub fn inside(mut self: Box<Self>, watch: &Watch) -> Box<Self> {
+        if watch.iterations > self.longest.map_or(0, |longest| longest.1) {
+            self.longest = Some((watch.span, watch.iterations, watch.secret));
+        }
+        self
+    }
+
+    pub fn explain(&self, predicate: &str, max_constraints: usize) -> Diagnostic {
+        let Self { what, limit, .. } = self;
+        let diagnostic = Diagnostic::error(format!("predicate `{predicate}` is too large to unroll"))
+            .note(format!("it passed {limit} {what}, the limit for {max_constraints} constraints"));
+        let diagnostic = match self.longest {
+            Some((span, iterations, secret)) => {
+                let words = format!("this loop was still going after {iterations} iterations");
+                let diagnostic = diagnostic.at(span, words);
+                match secret {
+                    true => diagnostic.help(format!("if the loop has no compile-time bound, {HOW_TO_BOUND}")),
+                    false => diagnostic,
+                }
+            }
+            None if self.recursing => diagnostic.at(self.span, "in a recursion").help(HOW_TO_BOUND_RECURSION),
+            None => diagnostic.at(self.span, "the limit was passed here"),
+        };
+        diagnostic.help("if it is meant to be this large, raise `--max-constraints`")
+    }
+}
+
+const HOW_TO_BOUND_RECURSION: &str =
+    "bound the recursion with a parameter that starts at a constant, as in `if (depth == 0) return ...;`";
+
+impl Unroller<'_> {
+    /// Accounts for work that is about to be done. A step is about one operation, or 16 bytes kept.
+    pub(super) fn spend(&mut self, steps: usize) -> Flow {
+        let budget = &mut self.budget;
+        budget.steps = budget.steps.saturating_add(steps);
+        let own = self.scope.builder.graph().nodes.len();
+        // An origin takes as much room as two nodes.
+        let nodes = own + budget.other_nodes + 2 * self.library.origins.len();
+        if budget.steps > budget.scale * STEPS_PER_CONSTRAINT {
+            return Err(self.exceeded("steps", STEPS_PER_CONSTRAINT));
+        }
+        if nodes > budget.scale * NODES_PER_CONSTRAINT {
+            return Err(self.exceeded("operations", NODES_PER_CONSTRAINT));
+        }
+        if budget.stamped > budget.scale * STAMPED_NODES_PER_CONSTRAINT {
+            return Err(self.exceeded("operations, counting every call", STAMPED_NODES_PER_CONSTRAINT));
+        }
+        Ok(())
+    }
+
+    /// Checks that there is room for this many more nodes, before the time is spent on making them.
+    pub(super) fn reserve(&mut self, nodes: usize) -> Flow {
+        if nodes > self.budget.scale * NODES_PER_CONSTRAINT {
+            return Err(self.exceeded("operations", NODES_PER_CONSTRAINT));
+        }
+        self.spend(nodes)
+    }
+
+    #[cold]
+    fn exceeded(&self, what: &'static str, factor: usize) -> Stop {
+        let (limit, recursing) = (self.budget.scale * factor, self.active.iter().any(|&calls| calls > 1));
+        Stop::Exceeded(Box::new(Excess { what, limit, span: self.span, longest: None, recursing }))
+    }
+
+    /// Called where a function is about to call itself.
+    pub(super) fn check_depth(&self) -> Flow {
+        if self.budget.depth <= MAX_DEPTH {
+            return Ok(());
+        }
+        let diagnostic = Diagnostic::error("this recursion has no bound that is known at compile time")
+            .at(self.span, format!("still going {} calls deep", self.active.iter().sum::<u32>()))
+            .note(format!(
+                "the prove side unrolls every call, to a depth of {MAX_DEPTH} calls, loops and branches"
+            ))
+            .help(HOW_TO_BOUND_RECURSION);
+        Err(Stop::Refused(Box::new(diagnostic)))
+    }
+}
