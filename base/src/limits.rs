@@ -6,5 +6,8 @@ pub const STACK_BYTES: usize = 512 << 20;
 /// How deeply a value may nest when it is printed, saved or read from JSON.
 pub const MAX_VALUE_DEPTH: usize = 20_000;
 
+/// How many values a JSON file may hold. Each takes over a hundred bytes once it is read.
+pub const MAX_JSON_VALUES: usize = 1 << 22;
+
 /// The default of `--max-constraints`.
 pub const DEFAULT_MAX_CONSTRAINTS: usize = 1 << 21;

@@ -7,7 +7,7 @@ mod write;
 
 use std::fmt;
 
-pub use parse::parse;
+pub use parse::{parse, screen};
 pub use read::{read_record, read_signals, read_value};
 pub use serde_json::Value as Json;
 pub use write::{signals, write_value};

@@ -1,6 +1,6 @@
 //! JSON text to a tree, refusing what would otherwise be lost or overflow the stack.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 
 use rustc_hash::FxHashSet;
@@ -8,30 +8,35 @@ use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
 use super::{Json, JsonError};
-use crate::limits::MAX_VALUE_DEPTH;
+use crate::limits::{MAX_JSON_VALUES, MAX_VALUE_DEPTH};
 
 pub fn parse(text: &str) -> Result<Json, JsonError> {
-    let reader = || {
-        let mut reader = serde_json::Deserializer::from_str(text);
-        reader.disable_recursion_limit();
-        reader
-    };
-    let path = RefCell::new(JsonError::new(""));
-    let locate = |error: serde_json::Error| JsonError { problem: error.to_string(), ..path.borrow().clone() };
-    let mut screened = reader();
-    Screen { depth: 0, path: &path }
-        .deserialize(&mut screened)
-        .and_then(|()| screened.end())
-        .map_err(locate)?;
-    Json::deserialize(&mut reader()).map_err(locate)
+    screen(text)?;
+    Json::deserialize(&mut reader(text)).map_err(|error| JsonError::new(error.to_string()))
 }
 
-/// Looks for repeated keys, of which a tree would keep only the last, and for nesting past the limit.
+/// Whether [`parse`] will take the text, without building the tree.
+pub fn screen(text: &str) -> Result<(), JsonError> {
+    let (mut reader, path, values) = (reader(text), RefCell::new(JsonError::new("")), Cell::new(0));
+    let screened = Screen { depth: 0, path: &path, values: &values }
+        .deserialize(&mut reader)
+        .and_then(|()| reader.end());
+    screened.map_err(|error| JsonError { problem: error.to_string(), ..path.into_inner() })
+}
+
+fn reader(text: &str) -> serde_json::Deserializer<serde_json::de::StrRead<'_>> {
+    let mut reader = serde_json::Deserializer::from_str(text);
+    reader.disable_recursion_limit();
+    reader
+}
+
+/// Looks for repeated keys, of which a tree would keep only the last, and for size past the limits.
 #[derive(Clone, Copy)]
 struct Screen<'a> {
     depth: usize,
     /// Gathers the steps to a fault as it unwinds.
     path: &'a RefCell<JsonError>,
+    values: &'a Cell<usize>,
 }
 
 impl Screen<'_> {
@@ -51,6 +56,11 @@ impl<'de> DeserializeSeed<'de> for Screen<'_> {
         // The slack is for what a proof adds below the deepest value that can be saved.
         if self.depth > MAX_VALUE_DEPTH + 16 {
             return Err(de::Error::custom(format!("nesting is past the limit of {MAX_VALUE_DEPTH} levels")));
+        }
+        if self.values.replace(self.values.get() + 1) > MAX_JSON_VALUES {
+            return Err(de::Error::custom(format!(
+                "there are more values than the limit of {MAX_JSON_VALUES}"
+            )));
         }
         deserializer.deserialize_any(self)
     }
