@@ -10,7 +10,7 @@ use zksc_base::limits::{DEFAULT_MAX_CONSTRAINTS, STACK_BYTES};
 use zksc_codegen::constraints::STEPS;
 use zksc_passes::optimise;
 
-use crate::commands::{check, emit, opt, run, test};
+use crate::commands::{check, emit, manual, opt, proof_files, run, setup, test, witness};
 use crate::error::{Exit, Result};
 use crate::pipeline::Options;
 use crate::terminal;
@@ -60,8 +60,22 @@ enum Command {
     Run(run::Arguments),
     /// Run the `test` blocks
     Test(test::Arguments),
+    /// Make or adopt keys, and pin each circuit beside them
+    Setup(setup::Arguments),
+    /// Compute the witness of one predicate from its inputs
+    Witness(witness::Arguments),
+    /// Make a Groth16 proof from a key and a witness, ours or circom's
+    Prove(proof_files::Prove),
+    /// Check a proof against a verification key
+    Verify(proof_files::Verify),
+    /// Print the arguments of the Solidity verifier
+    Calldata(proof_files::Statement),
     /// Run passes on the text of a module or of a circuit graph
     Opt(opt::Arguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
 }
 
 impl Cli {
@@ -76,6 +90,13 @@ impl Cli {
             Command::Check { file } => check::run(sources, &file, options),
             Command::Run(arguments) => run::run(sources, &arguments, options),
             Command::Test(arguments) => test::run(sources, &arguments, options),
+            Command::Setup(arguments) => setup::run(sources, &arguments, options),
+            Command::Witness(arguments) => witness::run(sources, &arguments, options),
+            Command::Prove(arguments) => proof_files::prove(&arguments),
+            Command::Verify(arguments) => proof_files::verify(&arguments),
+            Command::Calldata(statement) => proof_files::calldata(&statement),
+            Command::Completions { shell } => manual::completions(shell),
+            Command::Man => manual::man(),
             Command::Opt(arguments) => opt::run(sources, &arguments, options),
         }
     }
@@ -90,6 +111,7 @@ impl Cli {
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
+    zksc_runtime::files::survive_size_limit();
     match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| cli.run_and_report()) {
         Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(error) => {

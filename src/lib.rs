@@ -6,6 +6,8 @@ pub mod cli;
 mod commands;
 pub mod error;
 pub mod execute;
+mod fingerprint;
+mod pinned;
 pub mod pipeline;
 mod solver;
 mod terminal;

@@ -69,6 +69,22 @@ impl<'a> Source<'a> {
         Ok(vec![schema.find_predicate(name).ok_or_else(unknown)?])
     }
 
+    /// The predicate called `name`, or else the only one.
+    pub fn select_one(&self, name: Option<&str>) -> Result<PredicateId> {
+        self.require_predicates()?;
+        match self.select(name)?[..] {
+            [only] => Ok(only),
+            _ => Err(Diagnostic::error("which predicate is meant?")
+                .note(self.predicate_list())
+                .help("choose one with `--predicate NAME`")
+                .into()),
+        }
+    }
+
+    pub fn require_predicates(&self) -> Result<()> {
+        if self.schema().predicates.is_empty() { Err(self.predicate_list().into()) } else { Ok(()) }
+    }
+
     pub fn predicate_list(&self) -> String {
         let names: Vec<_> =
             self.schema().predicates.iter().map(|predicate| format!("`{}`", predicate.name)).collect();

@@ -8,6 +8,12 @@ pub use zksc_base::atomic::Access;
 use zksc_base::json::{self, Json};
 use zksc_base::{atomic, text};
 
+/// Makes a write past the process's limit on file size an error like a full disk, and not the end of the process.
+pub fn survive_size_limit() {
+    // SAFETY: ignoring a signal installs no handler, so none of our code can come to run inside one.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+}
+
 pub fn unreadable(path: &Path, why: impl Display) -> String {
     format!("cannot read {}: {why}", path.display())
 }

@@ -5,6 +5,7 @@
 pub mod cache;
 pub mod files;
 pub mod heap;
+pub mod keys;
 pub mod native;
 pub mod real;
 pub mod relation;

@@ -6,8 +6,10 @@ use zksc_base::json::{self, Json};
 use zksc_base::{Failure, Field, Schema, Span, Type, layout};
 use zksc_r1cs::R1cs;
 
+use crate::timings::{Phase, Timings};
+
 /// One input of a circuit.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Signal {
     /// The source name; for a witness, with its call path.
     pub name: String,
@@ -50,9 +52,13 @@ impl Relation<'_> {
     }
 
     /// A witness that satisfies every constraint, or what makes the predicate false.
-    pub fn satisfy(&self, scalars: &[Field], at: Span) -> Result<Vec<Field>, Failure> {
-        let witness = self.solver.witness(scalars).map_err(|why| Failure::refused(why, at))?;
-        let Some(row) = self.r1cs.first_violation(&witness) else { return Ok(witness) };
+    pub fn satisfy(&self, scalars: &[Field], at: Span, timings: &Timings) -> Result<Vec<Field>, Failure> {
+        let witness = timings.measure(Phase::Witness, || self.solver.witness(scalars));
+        let witness = witness.map_err(|why| Failure::refused(why, at))?;
+        // Checking every constraint is the first step of a proof, and all of a mock one.
+        let Some(row) = timings.measure(Phase::Prove, || self.r1cs.first_violation(&witness)) else {
+            return Ok(witness);
+        };
         Err(self.solver.explain(scalars).unwrap_or_else(|| {
             Failure::refused(
                 format!("a bug in zksc: the predicate holds, but its constraint {row} does not"),

@@ -13,6 +13,7 @@ use zksc_runtime::files::{self, Access};
 
 use super::opt;
 use crate::error::{self, Result};
+use crate::pinned::KeyStore;
 use crate::pipeline::{self, LOWER, Options, Source, UNROLL};
 use crate::terminal;
 
@@ -29,6 +30,9 @@ pub struct Arguments {
     /// Only this predicate
     #[arg(long, value_name = "NAME")]
     predicate: Option<String>,
+    /// The folder from `zksc setup`, for solidity
+    #[arg(long, value_name = "DIR")]
+    keys: Option<PathBuf>,
     /// Show the IR or the circuit graph after this pass
     #[arg(long, value_name = "PASS", conflicts_with = "print_after_all")]
     after: Option<String>,
@@ -51,6 +55,8 @@ enum Kind {
     R1cs,
     /// Each predicate's counts, as JSON
     Stats,
+    /// NAME.sol for each predicate: a verifier for the keys in --keys
+    Solidity,
 }
 
 pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) -> Result<()> {
@@ -68,6 +74,11 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
             .to_owned()
             .into());
     }
+    if arguments.keys.is_some() && kind != Kind::Solidity {
+        return Err("`--keys` goes with `--emit=solidity`; the pinned R1CS is DIR/NAME/circuit.r1cs"
+            .to_owned()
+            .into());
+    }
     let source = Source::open(sources, file)?;
     let predicates = source.select(arguments.predicate.as_deref())?;
     let emitter = Emitter { source: &source, predicates, arguments, options };
@@ -78,6 +89,7 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
         Kind::Circom => emitter.circom(),
         Kind::R1cs => emitter.r1cs(),
         Kind::Stats => emitter.stats(),
+        Kind::Solidity => emitter.solidity(),
     }
 }
 
@@ -134,7 +146,7 @@ impl Emitter<'_> {
     }
 
     fn r1cs(&self) -> Result<()> {
-        self.require_predicates()?;
+        self.source.require_predicates()?;
         let folder = self.arguments.output.as_deref().unwrap_or(Path::new(""));
         for (circuit, compiled) in self.compile()? {
             let path = folder.join(&circuit.name);
@@ -161,17 +173,24 @@ impl Emitter<'_> {
         self.text(&format!("{:#}\n", counts.collect::<Json>()))
     }
 
+    fn solidity(&self) -> Result<()> {
+        let projection = self.source.project()?;
+        let root = self.arguments.keys.as_deref().ok_or_else(|| {
+            Diagnostic::error("a Solidity verifier is for particular keys")
+                .help("make them with `zksc setup FILE --keys DIR`, and give `--keys DIR` here")
+        })?;
+        let store = KeyStore { root, source: self.source, projection: &projection, options: self.options };
+        let contracts = self.predicates.iter().map(|&id| {
+            let name = &self.source.schema().predicate(id).name;
+            Ok((name.clone(), zksc_groth16::solidity(store.open(id)?.groth16()?.verifying_key(), name)))
+        });
+        self.text_for_each("sol", error::gather(contracts)?)
+    }
+
     /// Compiles every predicate before any file is written, so that an error leaves no mixed set behind.
     fn compile(&self) -> Result<Vec<(Circuit, Compiled)>> {
         let projection = self.source.project()?;
         error::gather(self.predicates.iter().map(|&predicate| projection.compile(predicate, self.options)))
-    }
-
-    fn require_predicates(&self) -> Result<()> {
-        if self.predicates.is_empty() {
-            return Err("there is nothing to emit: the program has no proofs".to_owned().into());
-        }
-        Ok(())
     }
 
     fn text(&self, text: &str) -> Result<()> {
@@ -183,7 +202,7 @@ impl Emitter<'_> {
 
     /// Each text is named by its predicate.
     fn text_for_each(&self, extension: &str, texts: Vec<(String, String)>) -> Result<()> {
-        self.require_predicates()?;
+        self.source.require_predicates()?;
         match (&self.arguments.output, &texts[..]) {
             (Some(folder), _) => Ok(texts.iter().try_for_each(|(name, text)| {
                 files::write_bytes(

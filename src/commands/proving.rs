@@ -1,5 +1,7 @@
 //! What `run` and `test` share: the choice of engine, back end and keys.
 
+use std::path::PathBuf;
+
 use clap::{Args, ValueEnum};
 use zksc_runtime::cache::Cache;
 use zksc_runtime::real::Prover;
@@ -8,6 +10,7 @@ use zksc_runtime::timings::Phase;
 
 use crate::error::{self, Result};
 use crate::execute::{self, Engine, EngineKind};
+use crate::pinned::KeyStore;
 use crate::pipeline::{Options, Source};
 use crate::terminal::Terminal;
 
@@ -29,6 +32,9 @@ pub struct Arguments {
     /// What runs the program
     #[arg(long, default_value = "jit")]
     engine: EngineKind,
+    /// Use the keys and circuits from `zksc setup`, in place of development keys
+    #[arg(long, value_name = "DIR")]
+    keys: Option<PathBuf>,
 }
 
 impl Arguments {
@@ -56,17 +62,26 @@ impl Arguments {
         let projection = source.project()?;
         let engine = Engine::new(self.engine, source, &projection, trace)?;
         if backend == BackendKind::None {
+            if self.keys.is_some() {
+                return Err("`--keys` needs the JIT engine with the real or the mock back end"
+                    .to_owned()
+                    .into());
+            }
             // Only unrolling shows whether the prove side's loops are bounded.
             let unrolled = source.schema().predicate_ids().map(|id| projection.unroll(id, options).map(drop));
             source.timings.measure(Phase::Circuit, || error::gather(unrolled))?;
             return work(&engine, Backend::None);
         }
-        let relations = execute::relations(source, &projection, options)?;
+        let (relations, folders) = match &self.keys {
+            Some(root) => KeyStore { root, source, projection: &projection, options }.relations()?,
+            None => (execute::relations(source, &projection, options)?, vec![]),
+        };
         if backend == BackendKind::Mock {
             return work(&engine, Backend::Mock(&relations));
         }
-        let prover =
-            Prover::new(source.schema(), &relations, Cache::from_environment(), &Terminal, &source.timings);
+        let cache = Cache::from_environment();
+        let mut prover = Prover::new(source.schema(), &relations, cache, &Terminal, &source.timings);
+        prover.pin(&folders)?;
         work(&engine, Backend::Real(&relations, &prover))
     }
 }

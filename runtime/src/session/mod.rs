@@ -17,7 +17,7 @@ use zksc_base::{Failure, Field, Host, PredicateId, Proof, Schema, Span, Type, Va
 use crate::files::{self, Access};
 use crate::real::Prover;
 use crate::relation::Relation;
-use crate::timings::{Phase, Timings};
+use crate::timings::Timings;
 use output::Output;
 
 /// Relations are indexed by predicate.
@@ -74,7 +74,7 @@ impl<'a> Session<'a> {
         let (name, relation, ordinal) =
             (&self.schema.predicate(id).name, &relations[id.index()], self.made[id.index()]);
         let scalars = relation.scalars(self.schema, request);
-        let witness = self.timings.measure(Phase::Witness, || relation.satisfy(&scalars, at))?;
+        let witness = relation.satisfy(&scalars, at, self.timings)?;
         if let Some(output) = self.output.as_ref().filter(|output| output.keep_witness) {
             output
                 .write_witness(name, ordinal, &witness, &relation.circom_input(&scalars))
@@ -161,6 +161,7 @@ impl Host for Session<'_> {
             if text.len() as u64 > MAX_JSON_BYTES {
                 return Err(files::unwritable(path, TextError::TooLarge(MAX_JSON_BYTES)));
             }
+            json::screen(&text).map_err(|why| files::unwritable(path, why))?;
             files::write_bytes(path, Access::Usual, text.as_bytes())
         };
         json::write_value(self.schema, ty, value).and_then(write).map_err(|why| Failure::refused(why, at))
