@@ -1,0 +1,4 @@
+// These packages ship no types.
+declare module "circomlibjs";
+declare module "snarkjs";
+declare module "solc";
