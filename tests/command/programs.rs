@@ -1,0 +1,114 @@
+//! The programs of `tests/programs`, held to the annotations in their comments:
+//!
+//! ```text
+//! // case: JSON => LINE ; LINE    what `zksc run` prints for that input, in every mode
+//! // case: JSON => fails          exit 1, with a location
+//! // case: JSON => refused TEXT   exit 2, with TEXT in the message
+//! // honest: NAME JSON            signals that the emitted Circom of NAME accepts
+//! // forged: NAME JSON            signals that its constraints reject
+//! // error-here                   `zksc check` points at this line
+//! ```
+
+use std::collections::HashSet;
+
+use zksc_lit_tests::process::Finish;
+
+use crate::scratch::{Scratch, project_files, project_text};
+
+const SYMBOLIC_MODES: [&str; 4] =
+    ["--backend=mock -O0", "--backend=mock -O1", "--backend=mock", "--engine=reference"];
+
+fn annotations<'a>(source: &'a str, kind: &str) -> impl Iterator<Item = &'a str> {
+    let prefix = format!("// {kind}: ");
+    source.lines().filter_map(move |line| line.strip_prefix(&prefix))
+}
+
+fn check_cases(scratch: &Scratch, source: &str, modes: &[&str]) -> usize {
+    let cases: Vec<_> = annotations(source, "case").map(|case| case.split_once(" => ").unwrap()).collect();
+    for (input, expected) in &cases {
+        scratch.write("input.json", input);
+        for mode in modes {
+            let mut run = scratch.run(mode);
+            match expected.strip_prefix("refused") {
+                Some(words) => drop(run.exits(2).said(words.trim())),
+                None if *expected == "fails" => drop(run.exits(1).said(".zks:")),
+                None => assert_eq!(
+                    run.succeeds().lines().collect::<Vec<_>>().join(" ; "),
+                    *expected,
+                    "{input} {mode}"
+                ),
+            }
+        }
+    }
+    cases.len()
+}
+
+fn check_errors(scratch: &Scratch, source: &str) -> usize {
+    let marked: Vec<_> = source.lines().zip(1..).filter(|(line, _)| line.contains("// error-here")).collect();
+    for (_, number) in &marked {
+        scratch.zksc("check main.zks").exits(2).said(&format!("main.zks:{number}:"));
+    }
+    marked.len()
+}
+
+fn check_signals(scratch: &Scratch, source: &str) {
+    let mut built = HashSet::new();
+    for kind in ["honest", "forged"] {
+        for (name, signals) in annotations(source, kind).map(|entry| entry.split_once(' ').unwrap()) {
+            if built.insert(name) {
+                scratch.zksc("main.zks --emit=circom -o .").succeeds();
+                // Circom's assert stops its witness calculator but makes no constraint.
+                assert!(!scratch.text(&format!("{name}.circom")).contains("assert("));
+                scratch.circom(name, "--O1");
+            }
+            scratch.write("signals.json", signals);
+            let finished = scratch.circom_witness(name, "signals.json").finish();
+            let rejected = (finished.stdout + &finished.stderr).contains("Assert Failed");
+            assert_eq!(
+                (finished.code == Some(0), rejected),
+                (kind == "honest", kind == "forged"),
+                "{kind} {signals}"
+            );
+        }
+    }
+}
+
+fn check_folder(folder: &str, real: bool) {
+    let modes: Vec<_> = SYMBOLIC_MODES.into_iter().chain(real.then_some("--backend=real")).collect();
+    for path in project_files(&format!("tests/programs/{folder}"), ".zks") {
+        println!("{path}");
+        let source = project_text(&path);
+        let scratch = Scratch::with(&source, "{}");
+        assert!(
+            check_cases(&scratch, &source, &modes) + check_errors(&scratch, &source) > 0,
+            "nothing is expected"
+        );
+        check_signals(&scratch, &source);
+    }
+}
+
+#[test]
+fn core() {
+    check_folder("core", true);
+}
+
+#[test]
+fn calculus() {
+    check_folder("calculus", true);
+}
+
+#[test]
+fn rejected() {
+    check_folder("rejected", false);
+}
+
+#[test]
+fn hashes() {
+    check_folder("hashes", true);
+}
+
+/// Real folding has a test binary of its own.
+#[test]
+fn recursion() {
+    check_folder("recursion", false);
+}
