@@ -11,3 +11,25 @@ pub const MAX_JSON_VALUES: usize = 1 << 22;
 
 /// The default of `--max-constraints`.
 pub const DEFAULT_MAX_CONSTRAINTS: usize = 1 << 21;
+
+/// How deeply statements and expressions may nest. Each operator or `else if` of a chain counts as a level.
+pub const MAX_NESTING: usize = 10_000;
+
+/// How deeply array, list and reference types may nest, and classes in a proof input, and how long a chain of
+/// `extends` may be.
+pub const MAX_TYPE_DEPTH: usize = 256;
+
+/// The most cells that an array may have, with those of the arrays inside it.
+pub const MAX_ARRAY_CELLS: usize = 1 << 24;
+
+/// The most scalars that one proof input may have.
+pub const MAX_INPUT_WIDTH: usize = 1 << 22;
+
+/// How long a chain of generic functions may be in which each instantiates the next.
+pub const MAX_INSTANTIATION_DEPTH: usize = 256;
+
+/// How many instantiations of generic functions a program may have.
+pub const MAX_INSTANTIATIONS: usize = 10_000;
+
+/// How many source errors one run reports.
+pub const MAX_ERRORS: usize = 50;

@@ -1,8 +1,25 @@
 //! From source text to the typed, labelled tree.
 //!
+//! | Stage | Module |
+//! |---|---|
+//! | parse every file | `imports`, `syntax` |
+//! | resolve names, check types, evaluate constants, instantiate generics | `check` |
+//! | infer labels, and check that each side can be projected | `labels` |
+//! | check that computed inputs are assigned once | `assigned` |
+//!
 //! This API is internal to zksc and may change in any release.
 
+mod annotations;
+mod assigned;
+mod check;
+mod errors;
+mod fold;
+mod imports;
+mod labels;
+mod library;
+mod syntax;
 pub mod tree;
+pub mod visit;
 
 use zksc_base::{Diagnostic, Failure, FileId, SourceMap, Value};
 
@@ -21,6 +38,13 @@ pub fn analyse(
     root: FileId,
     evaluator: &dyn Evaluator,
 ) -> Result<tree::Program, Vec<Diagnostic>> {
-    let _ = (sources, root, evaluator);
-    todo!()
+    let mut errors = errors::Errors::default();
+    let modules = imports::load(sources, root, &mut errors);
+    errors.checkpoint()?;
+    let (mut program, annotations) = check::check(modules, sources, evaluator, &mut errors);
+    errors.checkpoint()?;
+    labels::infer(&mut program, &annotations, &mut errors);
+    assigned::check(&program, &mut errors);
+    errors.checkpoint()?;
+    Ok(program)
 }

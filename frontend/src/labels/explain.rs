@@ -1,0 +1,109 @@
+//! Adds to a diagnostic the chain of reasons by which something came to have its label.
+
+use zksc_base::{Diagnostic, Label, Span};
+
+use super::reason::{Cause, Link, Reason, side_name};
+use super::report::Reporter;
+use super::view::Region;
+use crate::tree::{FunctionId, LocalId};
+
+/// How many links of a chain of reasons are shown before it skips to the last.
+const LINKS_SHOWN: usize = 6;
+
+/// Something with a label, whose reason can be told.
+#[derive(Clone, Copy)]
+pub enum Subject {
+    Local(LocalId),
+    Function(FunctionId),
+}
+
+impl Reporter<'_, '_> {
+    pub fn subject(&self, subject: Subject) -> (&str, Option<Reason>) {
+        match subject {
+            Subject::Local(local) => (self.view.name(local), self.view.reasons[local.index()]),
+            Subject::Function(id) => {
+                (&self.view.program.functions[id.index()].name, self.view.functions.reason(id))
+            }
+        }
+    }
+
+    /// Says why the code here runs where it does.
+    pub fn explain_place(&self, diagnostic: Diagnostic, destination: Option<LocalId>) -> Diagnostic {
+        match (self.region, destination) {
+            (Region { proof: None, uniform: Some(_) }, _) => {
+                self.explain(diagnostic, Subject::Function(self.view.id))
+            }
+            (Region { uniform: Some(_), .. }, _) => {
+                diagnostic.note("all of a `prove` body runs on the prove side")
+            }
+            (_, Some(local)) => self.explain_local(diagnostic, local),
+            _ => diagnostic,
+        }
+    }
+
+    pub fn explain_cause(&self, diagnostic: Diagnostic, reason: Reason) -> Diagnostic {
+        match reason.cause {
+            Cause::Local(local) => self.explain_local(diagnostic, local),
+            Cause::Call(function) => self.explain(diagnostic, Subject::Function(function)),
+            _ => diagnostic,
+        }
+    }
+
+    fn explain_local(&self, diagnostic: Diagnostic, local: LocalId) -> Diagnostic {
+        if self.view.is_outer(local, self.region) {
+            let (span, words) = self.outside(local);
+            return diagnostic.also(span, words);
+        }
+        self.explain(diagnostic, Subject::Local(local))
+    }
+
+    fn outside(&self, local: LocalId) -> (Span, String) {
+        let local = &self.view.function.locals[local.index()];
+        (
+            local.span,
+            format!("`{}` is declared outside the block, so it exists only on the compute side", local.name),
+        )
+    }
+
+    /// Adds the chain of reasons that gave the subject its label.
+    pub fn explain(&self, mut diagnostic: Diagnostic, subject: Subject) -> Diagnostic {
+        let (mut links, mut next) = (vec![], Some(subject));
+        while let Some(subject) = next.take() {
+            let (name, Some(reason)) = self.subject(subject) else { break };
+            links.push((reason.span, self.link(name, reason)));
+            match (subject, reason.cause) {
+                (Subject::Local(own), Cause::Local(local))
+                    if self.view.local_notes(own).proof != self.view.local_notes(local).proof =>
+                {
+                    links.push(self.outside(local));
+                }
+                (_, Cause::Local(local)) => next = Some(Subject::Local(local)),
+                (_, Cause::Call(function)) => next = Some(Subject::Function(function)),
+                _ => {}
+            }
+        }
+        if links.len() > LINKS_SHOWN + 1 {
+            let skipped = links.drain(LINKS_SHOWN..links.len() - 1).len();
+            diagnostic = diagnostic.note(format!("{skipped} more of these steps are not shown"));
+        }
+        diagnostic.secondary.extend(links);
+        diagnostic
+    }
+
+    fn link(&self, name: &str, reason: Reason) -> String {
+        let because = match reason.cause {
+            Cause::Declared if reason.label == Label::CP => {
+                return format!("`{name}` is declared to be on both sides");
+            }
+            Cause::Declared => {
+                return format!("`{name}` exists only on the {} side", side_name(reason.label));
+            }
+            Cause::Local(local) => format!("reads `{}`", self.view.name(local)),
+            Cause::Call(function) => format!("calls `{}`", self.subject(Subject::Function(function)).0),
+            Cause::Feature(feature) => format!("uses {feature}"),
+            Cause::Nature(nature) => nature.into(),
+        };
+        let what = if reason.link == Link::Value { "it" } else { "it is assigned under a condition that" };
+        format!("`{name}` is `{}` because {what} {because}", reason.label)
+    }
+}

@@ -1,0 +1,32 @@
+//! The standard library's sources, which are part of the binary.
+
+use zksc_base::ByteHash;
+
+pub struct Source {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! source {
+    ($name:literal) => {
+        Source { name: $name, text: include_str!(concat!("../std/", $name, ".zks")) }
+    };
+}
+
+/// What `import std.NAME;` can name.
+pub const MODULES: &[Source] = &[];
+
+const SHA256: Source = source!("sha256");
+const KECCAK: Source = source!("keccak");
+
+/// The built-in hash of this name, and the module that has a function of the same name for it.
+///
+/// These modules are read on first use, after the class table is closed, so they hold only functions and constants.
+pub fn byte_hash(name: &str) -> Option<(ByteHash, &'static Source)> {
+    match name {
+        "sha256" => Some((ByteHash::Sha256, &SHA256)),
+        "keccak256" => Some((ByteHash::Keccak256, &KECCAK)),
+        "sha3" => Some((ByteHash::Sha3, &KECCAK)),
+        _ => None,
+    }
+}

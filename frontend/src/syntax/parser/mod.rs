@@ -1,0 +1,293 @@
+//! A recursive-descent parser that reports an error, skips to the next statement or item, and carries on.
+//!
+//! Each grammar function has its production above it.
+
+mod expressions;
+mod items;
+mod proofs;
+mod statements;
+mod types;
+
+use rustc_hash::FxHashSet;
+use zksc_base::limits::MAX_NESTING;
+use zksc_base::{Diagnostic, FileId, Span};
+
+use super::ast::{File, Name, Stated};
+use super::lexer::{self, Kind, Token};
+use crate::errors::{Errors, error};
+
+/// The result is complete only if nothing was added to `errors`.
+pub fn parse(file: FileId, text: &str, errors: &mut Errors) -> File {
+    let tokens = lexer::tokenise(file, text, errors);
+    let mut parser = Parser {
+        file,
+        text,
+        tokens,
+        position: 0,
+        errors,
+        classes: FxHashSet::default(),
+        predicates: vec![],
+        depth: 0,
+        peak: 0,
+        abandoned: false,
+    };
+    let declarations = (0..parser.tokens.len()).filter(|index| parser.text_at(*index) == "class");
+    parser.classes = declarations.map(|index| parser.text_at(index + 1)).collect();
+    parser.file()
+}
+
+/// An error has been reported, and the current construct is given up.
+struct Stop;
+
+type Parsed<T> = Result<T, Stop>;
+
+struct Parser<'a> {
+    file: FileId,
+    text: &'a str,
+    tokens: Vec<Token>,
+    position: usize,
+    errors: &'a mut Errors,
+    /// The classes of this file, which tell the cast `(D) *r` from a product.
+    classes: FxHashSet<&'a str>,
+    /// The proofs met so far in the current function.
+    predicates: Vec<Name>,
+    depth: usize,
+    /// The depth of the deepest node so far in the current chain of operators.
+    peak: usize,
+    /// Set once the rest of the file has been skipped.
+    abandoned: bool,
+}
+
+impl<'a> Parser<'a> {
+    fn token_at(&self, index: usize) -> Token {
+        self.tokens[index.min(self.tokens.len() - 1)]
+    }
+
+    fn kind_at(&self, index: usize) -> Kind {
+        self.token_at(index).kind
+    }
+
+    fn span_at(&self, index: usize) -> Span {
+        let Token { start, end, .. } = self.token_at(index);
+        Span { file: self.file, start, end }
+    }
+
+    fn text_at(&self, index: usize) -> &'a str {
+        &self.text[self.span_at(index).range()]
+    }
+
+    /// The index after the token at `index`, or after the whole group if it is an opening bracket.
+    fn after(&self, index: usize) -> usize {
+        self.token_at(index).partner as usize + 1
+    }
+
+    /// Whether nothing stands between the token at `index` and the next.
+    fn touches_next(&self, index: usize) -> bool {
+        self.token_at(index).end == self.token_at(index + 1).start
+    }
+
+    fn kind(&self) -> Kind {
+        self.kind_at(self.position)
+    }
+
+    fn span(&self) -> Span {
+        self.span_at(self.position)
+    }
+
+    fn peek(&self, ahead: usize) -> &'a str {
+        self.text_at(self.position + ahead)
+    }
+
+    fn word_follows(&self) -> bool {
+        self.kind_at(self.position + 1) == Kind::Word
+    }
+
+    fn at(&self, text: &str) -> bool {
+        self.peek(0) == text
+    }
+
+    fn advance(&mut self) -> Span {
+        let span = self.span();
+        self.position = (self.position + 1).min(self.tokens.len() - 1);
+        span
+    }
+
+    fn eat(&mut self, text: &str) -> bool {
+        let found = self.at(text);
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    /// From `start` to the last token taken.
+    fn since(&self, start: Span) -> Span {
+        Span { end: self.span_at(self.position.saturating_sub(1)).end.max(start.end), ..start }
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) -> Stop {
+        if !self.abandoned {
+            self.errors.push(diagnostic);
+        }
+        Stop
+    }
+
+    fn expected(&mut self, what: &str) -> Stop {
+        let found = match self.kind() {
+            Kind::Invalid => return Stop,
+            Kind::End => "the end of the file".into(),
+            Kind::String(_) => "a string".into(),
+            Kind::Number => "a number".into(),
+            Kind::Keyword | Kind::Label(_) => format!("the reserved word `{}`", self.peek(0)),
+            _ => format!("`{}`", self.peek(0)),
+        };
+        self.report(error(format!("expected {what}, found {found}"), self.span()))
+    }
+
+    fn expect(&mut self, text: &str) -> Parsed<()> {
+        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+    }
+
+    /// A `;` that is missing at the end of a line is reported there, and costs nothing that follows.
+    fn semicolon(&mut self) -> Parsed<()> {
+        if self.eat(";") {
+            return Ok(());
+        }
+        let last = self.span_at(self.position.saturating_sub(1));
+        let gap = self.text.get(last.end as usize..self.span().start as usize).unwrap_or_default();
+        if self.at("}") || gap.contains('\n') {
+            self.report(Diagnostic::error("missing `;`").at(last, "expected after this"));
+            return Ok(());
+        }
+        self.expect(";")
+    }
+
+    fn name(&mut self) -> Parsed<Name> {
+        if self.kind() != Kind::Word {
+            return Err(self.expected("a name"));
+        }
+        Ok(Name { text: self.peek(0).into(), span: self.advance() })
+    }
+
+    fn string(&mut self) -> Parsed<Name> {
+        if !matches!(self.kind(), Kind::String(_)) {
+            return Err(self.expected("a string"));
+        }
+        let text = lexer::unescape(self.peek(0), self.span()).map_err(|fault| self.report(fault))?;
+        Ok(Name { text, span: self.advance() })
+    }
+
+    /// `label = "C" | "P" | "CP"`
+    fn label(&mut self) -> Option<Stated> {
+        let Kind::Label(label) = self.kind() else { return None };
+        Some(Stated { label, span: self.advance() })
+    }
+
+    /// `open [element {"," element} [","]] close`
+    fn list<T>(
+        &mut self,
+        open: &str,
+        close: &str,
+        element: impl Fn(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
+        self.expect(open)?;
+        self.rest_of_list(close, vec![], element)
+    }
+
+    fn rest_of_list<T>(
+        &mut self,
+        close: &str,
+        mut elements: Vec<T>,
+        element: impl Fn(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
+        while !self.eat(close) {
+            if !elements.is_empty() && !self.eat(",") {
+                return Err(self.expected(&format!("`,` or `{close}`")));
+            }
+            if !self.at(close) {
+                elements.push(element(self)?);
+            }
+        }
+        Ok(elements)
+    }
+
+    /// Parses something one level further down the tree.
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.depth += 1;
+        self.peak = self.peak.max(self.depth);
+        let result = self.check_depth().and_then(|()| parse(self));
+        self.depth -= 1;
+        result
+    }
+
+    /// Parses a chain such as `a + b + c`, whose tree deepens with each [`Self::link`] though the parser does not.
+    fn chain<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let outer = std::mem::replace(&mut self.peak, self.depth);
+        let result = parse(self);
+        self.peak = self.peak.max(outer);
+        result
+    }
+
+    fn link(&mut self) -> Parsed<()> {
+        self.peak += 1;
+        self.check_depth()
+    }
+
+    fn check_depth(&mut self) -> Parsed<()> {
+        if self.peak <= MAX_NESTING {
+            return Ok(());
+        }
+        let title = format!("this is nested more than {MAX_NESTING} levels deep");
+        self.report(
+            error(title, self.span()).note("each operator or `else if` of a chain counts as a level"),
+        );
+        self.position = self.tokens.len() - 1;
+        self.abandoned = true;
+        Err(Stop)
+    }
+
+    /// Parses a statement or an item. After an error it skips what is left of that one.
+    fn recovering<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
+        let start = self.position;
+        let result = parse(self).ok();
+        if result.is_none() && !self.abandoned {
+            self.position = self.end_of_construct(start).min(self.tokens.len() - 1);
+        }
+        result
+    }
+
+    fn end_of_construct(&self, start: usize) -> usize {
+        let mut index = start;
+        loop {
+            let (text, next) = (self.text_at(index), self.after(index));
+            if self.kind_at(index) == Kind::End || (text == "}" && index > start && index >= self.position) {
+                return index;
+            }
+            let ends = match text {
+                ";" | "}" => self.text_at(next) != "else",
+                "{" => !matches!(self.text_at(next), "else" | ";"),
+                _ => false,
+            };
+            if ends && next > self.position {
+                return next;
+            }
+            index = next;
+        }
+    }
+
+    /// `"{" {element} "}"`, skipping the elements that do not parse.
+    fn braced<T>(&mut self, mut element: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let open = self.span();
+        self.expect("{")?;
+        let mut elements = vec![];
+        while !self.eat("}") {
+            if self.kind() == Kind::End {
+                let stop = self.report(error("this `{` is never closed", open));
+                self.abandoned = true;
+                return Err(stop);
+            }
+            elements.extend(self.recovering(&mut element));
+        }
+        Ok(elements)
+    }
+}

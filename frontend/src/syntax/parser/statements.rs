@@ -1,0 +1,222 @@
+//! Statements.
+
+use zksc_base::{BinaryOp, Label, Span};
+
+use super::{Parsed, Parser};
+use crate::errors::error;
+use crate::syntax::ast::{Arm, Expr, ExprKind, Stated, Stmt, StmtKind};
+use crate::syntax::lexer::Kind;
+
+impl Parser<'_> {
+    /// `block = "{" {statement} "}"`
+    pub(super) fn block(&mut self) -> Parsed<Vec<Stmt>> {
+        self.braced(Self::statement)
+    }
+
+    /// `statement = block | if | while | do | for | switch | ";" | terminated ";"`
+    fn statement(&mut self) -> Parsed<Stmt> {
+        self.nested(|parser| {
+            let start = parser.span();
+            match parser.peek(0) {
+                "{" => Ok(Stmt { kind: StmtKind::Block(parser.block()?), span: start }),
+                ";" => Ok(Stmt { kind: StmtKind::Block(vec![]), span: parser.advance() }),
+                "if" => parser.if_statement(),
+                "while" => parser.while_statement(),
+                "do" => parser.do_statement(),
+                "for" => parser.for_statement(),
+                "switch" => parser.switch_statement(),
+                _ => {
+                    let statement = Stmt { kind: parser.terminated()?, span: parser.since(start) };
+                    parser.semicolon()?;
+                    Ok(statement)
+                }
+            }
+        })
+    }
+
+    /// `terminated = "break" | "continue" | "return" [expression] | "assert" expression ["," expression]
+    ///             | "fail" expression | witness | simple`
+    fn terminated(&mut self) -> Parsed<StmtKind> {
+        if self.eat("break") {
+            Ok(StmtKind::Break)
+        } else if self.eat("continue") {
+            Ok(StmtKind::Continue)
+        } else if self.eat("return") {
+            Ok(StmtKind::Return(if self.at(";") { None } else { Some(self.expression()?) }))
+        } else if self.eat("assert") {
+            let condition = self.expression()?;
+            let message = if self.eat(",") { Some(self.expression()?) } else { None };
+            Ok(StmtKind::Assert { condition, message })
+        } else if self.starts_fail() {
+            self.advance();
+            Ok(StmtKind::Fail(self.expression()?))
+        } else if self.at("witness") && self.skip_declaration(self.position + 1).is_some() {
+            self.witness()
+        } else {
+            self.simple()
+        }
+    }
+
+    fn starts_fail(&self) -> bool {
+        let next = self.kind_at(self.position + 1);
+        self.at("fail")
+            && (matches!(next, Kind::String(_) | Kind::Word | Kind::Keyword)
+                || matches!(self.peek(1), "(" | ";"))
+    }
+
+    /// `witness = "witness" computed "<-" expression`
+    fn witness(&mut self) -> Parsed<StmtKind> {
+        self.advance();
+        let input = self.computed()?;
+        if !self.eat_arrow() {
+            return Err(self.expected("`<-`"));
+        }
+        Ok(StmtKind::Witness { input, value: self.expression()? })
+    }
+
+    fn at_arrow(&self) -> bool {
+        self.at("<") && self.peek(1) == "-" && self.touches_next(self.position)
+    }
+
+    fn eat_arrow(&mut self) -> bool {
+        self.at_arrow() && self.eat("<") && self.eat("-")
+    }
+
+    /// `simple = [label] declaration | [label] expression | assignment`
+    fn simple(&mut self) -> Parsed<StmtKind> {
+        let label = self.label();
+        if self.starts_declaration() {
+            return self.declaration(label);
+        }
+        match label {
+            None => self.assignment(),
+            Some(Stated { label: Label::CP, .. }) => self.declaration(label),
+            Some(_) => Ok(StmtKind::Expr(label, self.expression()?)),
+        }
+    }
+
+    fn starts_declaration(&self) -> bool {
+        !self.starts_proof() && !self.starts_verify() && self.skip_declaration(self.position).is_some()
+    }
+
+    /// `declaration = ("var" | type) name "=" expression {"," name "=" expression}`
+    fn declaration(&mut self, label: Option<Stated>) -> Parsed<StmtKind> {
+        let ty = if self.eat("var") { None } else { Some(self.ty()?) };
+        let mut variables = vec![];
+        while variables.is_empty() || self.eat(",") {
+            let name = self.name()?;
+            if self.at(";") || self.at(",") {
+                return Err(self.report(error(format!("`{}` needs an initial value", name.text), name.span)));
+            }
+            self.expect("=")?;
+            variables.push((name, self.expression()?));
+        }
+        Ok(StmtKind::Declare { label, ty, variables })
+    }
+
+    /// `assignment = unary ("=" | "+=" | ... | "<-") expression | unary ("++" | "--") | ("++" | "--") unary`
+    fn assignment(&mut self) -> Parsed<StmtKind> {
+        if let Some((op, value)) = self.increment() {
+            return Ok(StmtKind::Assign { target: self.unary()?, op: Some(op), value });
+        }
+        let target = self.unary()?;
+        if let Some((op, value)) = self.increment() {
+            return Ok(StmtKind::Assign { target, op: Some(op), value });
+        }
+        if self.eat_arrow() {
+            return Ok(StmtKind::Supply { target, value: self.expression()? });
+        }
+        let op = match self.kind() {
+            Kind::Compound(op) => Some(op),
+            _ if self.at("=") => None,
+            _ => return Ok(StmtKind::Expr(None, self.chain(|parser| parser.rest_of_expression(target))?)),
+        };
+        self.advance();
+        Ok(StmtKind::Assign { target, op, value: self.expression()? })
+    }
+
+    fn increment(&mut self) -> Option<(BinaryOp, Expr)> {
+        let op = match self.peek(0) {
+            "++" => BinaryOp::Add,
+            "--" => BinaryOp::Sub,
+            _ => return None,
+        };
+        Some((op, Expr::new(ExprKind::Number(1u8.into()), self.advance())))
+    }
+
+    /// `heading = keyword "(" expression ")"`
+    fn heading(&mut self, keyword: &str) -> Parsed<(Expr, Span)> {
+        let start = self.span();
+        self.expect(keyword)?;
+        self.expect("(")?;
+        let condition = self.expression()?;
+        self.expect(")")?;
+        Ok((condition, self.since(start)))
+    }
+
+    /// `if = "if" "(" expression ")" statement ["else" statement]`
+    fn if_statement(&mut self) -> Parsed<Stmt> {
+        let (condition, span) = self.heading("if")?;
+        let then = Box::new(self.statement()?);
+        let otherwise = if self.eat("else") { Some(Box::new(self.statement()?)) } else { None };
+        Ok(Stmt { kind: StmtKind::If { condition, then, otherwise }, span })
+    }
+
+    /// `while = "while" "(" expression ")" statement`
+    fn while_statement(&mut self) -> Parsed<Stmt> {
+        let (condition, span) = self.heading("while")?;
+        let body = Box::new(self.statement()?);
+        Ok(Stmt {
+            kind: StmtKind::Loop { init: vec![], condition: Some(condition), step: vec![], body },
+            span,
+        })
+    }
+
+    /// `do = "do" statement "while" "(" expression ")" ";"`
+    fn do_statement(&mut self) -> Parsed<Stmt> {
+        self.advance();
+        let body = Box::new(self.statement()?);
+        let (condition, span) = self.heading("while")?;
+        self.semicolon()?;
+        Ok(Stmt { kind: StmtKind::DoWhile { body, condition }, span })
+    }
+
+    /// `for = "for" "(" simple, ... ";" [expression] ";" simple, ... ")" statement`
+    fn for_statement(&mut self) -> Parsed<Stmt> {
+        let start = self.advance();
+        let clause = |parser: &mut Self| {
+            let start = parser.span();
+            Ok(Stmt { kind: parser.simple()?, span: parser.since(start) })
+        };
+        let init = self.list("(", ";", clause)?;
+        let condition = if self.at(";") { None } else { Some(self.expression()?) };
+        let step = self.list(";", ")", clause)?;
+        let span = self.since(start);
+        Ok(Stmt { kind: StmtKind::Loop { init, condition, step, body: Box::new(self.statement()?) }, span })
+    }
+
+    /// `switch = "switch" "(" expression ")" "{" {arm} "}"`
+    fn switch_statement(&mut self) -> Parsed<Stmt> {
+        let (scrutinee, span) = self.heading("switch")?;
+        Ok(Stmt { kind: StmtKind::Switch { scrutinee, arms: self.braced(Self::arm)? }, span })
+    }
+
+    /// `arm = ("case" expression, ... | "default") ":" {statement}`
+    fn arm(&mut self) -> Parsed<Arm> {
+        let start = self.span();
+        let values = if self.eat("case") {
+            let first = self.expression()?;
+            self.rest_of_list(":", vec![first], Self::expression)?
+        } else if self.eat("default") {
+            self.expect(":")?;
+            vec![]
+        } else {
+            return Err(self.expected("`case` or `default`"));
+        };
+        let (span, mut body) = (self.since(start), vec![]);
+        while !matches!(self.peek(0), "case" | "default" | "}" | "") {
+            body.extend(self.recovering(Self::statement));
+        }
+        Ok(Arm { values, body, span })
+    }
+}
