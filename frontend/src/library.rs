@@ -14,7 +14,7 @@ macro_rules! source {
 }
 
 /// What `import std.NAME;` can name.
-pub const MODULES: &[Source] = &[];
+pub const MODULES: &[Source] = &[source!("babyjub"), source!("eddsa"), source!("math"), source!("merkle")];
 
 const SHA256: Source = source!("sha256");
 const KECCAK: Source = source!("keccak");
