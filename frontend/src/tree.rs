@@ -33,9 +33,10 @@ pub struct Test {
     pub function: FunctionId,
 }
 
-/// Its type is not context-aware, unless it is `string`.
+/// An array or an object, whose type is not context-aware. Other constants are literals where they are used.
 #[derive(Clone, Debug)]
 pub struct Constant {
+    /// Unique in the program, as are the names of classes and enums.
     pub name: String,
     pub ty: Type,
     pub value: Value,
@@ -175,7 +176,7 @@ pub enum ExprKind {
     Cast(Box<Expr>),
     /// To a superclass, or from `proofOf[name]` to `proof`. Arrays, lists and references are invariant.
     Upcast(Box<Expr>),
-    /// To a subclass. `null` passes.
+    /// To a subclass. `null` passes if that class is context-aware, which a subclass of such a class need not be.
     Downcast(Box<Expr>),
     /// False for `null`.
     InstanceOf(Box<Expr>, ClassId),
@@ -184,7 +185,8 @@ pub enum ExprKind {
     Repeat(Box<Expr>),
     New(ClassId, Vec<Expr>),
     NewRef(Box<Expr>),
-    /// `new T[n]`. `T` has a zero value: a number, `bool`, enum, string, nullable type, or an array of such.
+    /// `new T[n]`. Unless `n` is 0, `T` has a zero value:
+    /// a number, `bool`, enum, string, nullable type, or an array of such.
     NewList(Box<Expr>),
     /// Of a list or an array, as an `int`.
     Length(Box<Expr>),

@@ -8,7 +8,7 @@ use zksc_base::schema::{Class, ClassField};
 use zksc_base::{ClassId, Diagnostic, Label, Span, Type};
 
 use super::body::Body;
-use super::functions::{DeclarationId, Kind, Origin};
+use super::functions::{DeclarationId, Kind, Origin, with_lengths};
 use super::names::NamespaceId;
 use super::{Checker, Progress, all, check_distinct, duplicate};
 use crate::errors::error;
@@ -283,7 +283,8 @@ impl Checker<'_> {
             let (_, nearest) = self.method_declarations(member, name)[0];
             self.overriding(nearest, first, lengths, origin).unwrap_or(first)
         });
-        let method = Method { class: top, name: name.into(), targets: targets.collect() };
+        let method =
+            Method { class: top, name: with_lengths(name.into(), lengths), targets: targets.collect() };
         let id = MethodId::new(self.program.methods.len());
         self.program.methods.push(method);
         self.tables.method_ids.insert(key, id);

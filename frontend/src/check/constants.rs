@@ -78,7 +78,8 @@ impl Checker<'_> {
             return Some((ty, Storage::Inline(value)));
         }
         let id = ConstantId::new(self.program.constants.len());
-        self.program.constants.push(Constant { name: syntax.name.text.clone(), ty: ty.clone(), value });
+        let name = self.unique_name(home, |names| &names.constants, &syntax.name.text);
+        self.program.constants.push(Constant { name, ty: ty.clone(), value });
         Some((ty, Storage::Table(id)))
     }
 

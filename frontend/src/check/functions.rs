@@ -54,6 +54,12 @@ pub struct Origin {
     pub depth: usize,
 }
 
+/// `sum<3>`
+pub fn with_lengths(name: String, lengths: &[usize]) -> String {
+    let lengths: Vec<_> = lengths.iter().map(usize::to_string).collect();
+    if lengths.is_empty() { name } else { format!("{name}<{}>", lengths.join(",")) }
+}
+
 impl Function {
     pub(super) fn empty(name: String, span: Span) -> Self {
         Self {
@@ -204,7 +210,7 @@ impl<'c> Checker<'c> {
 
     fn add_instance(&mut self, declaration: DeclarationId, lengths: &[usize], origin: Origin) -> FunctionId {
         let id = FunctionId::new(self.program.functions.len());
-        let name = self.unique_name(declaration, lengths);
+        let name = with_lengths(self.function_name(declaration), lengths);
         let Declaration { syntax, first_instance, .. } = &mut self.tables.declarations[declaration.index()];
         first_instance.get_or_insert(id);
         self.program
@@ -223,28 +229,13 @@ impl<'c> Checker<'c> {
         id
     }
 
-    /// A library function whose name the user or another module has taken gets its module's name in front.
-    fn unique_name(&mut self, declaration: DeclarationId, lengths: &[usize]) -> String {
+    fn function_name(&self, declaration: DeclarationId) -> String {
         let Declaration { syntax, home, kind, .. } = &self.tables.declarations[declaration.index()];
-        let user = &self.tables.namespaces[USER.index()];
-        let (mut name, taken) = match kind {
-            Kind::Function => (syntax.name.text.clone(), user.functions.contains_key(&syntax.name.text)),
-            Kind::Method(class) => {
-                let class = &self.program.schema.class(*class).name;
-                (format!("{class}.{}", syntax.name.text), user.types.contains_key(class))
-            }
-            Kind::Test { .. } => (format!("test.{}", declaration.0), false),
-        };
-        if !lengths.is_empty() {
-            name += &format!("<{}>", lengths.iter().map(usize::to_string).collect::<Vec<_>>().join(","));
+        match kind {
+            Kind::Function => self.unique_name(*home, |names| &names.functions, &syntax.name.text),
+            Kind::Method(class) => format!("{}.{}", self.program.schema.class(*class).name, syntax.name.text),
+            Kind::Test { .. } => format!("test.{}", declaration.0),
         }
-        if let Some(module) = self.tables.namespaces[home.index()].library
-            && (taken || self.tables.function_names.contains(&name))
-        {
-            name = format!("std.{module}.{name}");
-        }
-        self.tables.function_names.insert(name.clone());
-        name
     }
 
     pub(super) fn signature(&self, id: FunctionId) -> Option<Rc<Signature>> {

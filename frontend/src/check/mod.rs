@@ -22,7 +22,7 @@ mod proofs;
 mod statements;
 mod types;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use zksc_base::limits::MAX_NESTING;
 use zksc_base::{ClassId, Diagnostic, SourceMap, Span, Type};
 
@@ -84,7 +84,6 @@ struct Tables {
     instances: Vec<functions::Instance>,
     instance_ids: FxHashMap<(DeclarationId, Vec<usize>), FunctionId>,
     instantiations: usize,
-    function_names: FxHashSet<String>,
     /// By the topmost class that declares the method, that declaration, and its lengths.
     method_ids: FxHashMap<(ClassId, DeclarationId, Vec<usize>), MethodId>,
     predicates: Vec<predicates::Entry>,

@@ -58,6 +58,35 @@ impl Checker<'_> {
         }
         check_distinct(self.errors, "the test", tests);
         self.declare_classes(classes);
+        self.rename_library_types();
+    }
+
+    /// The name that later stages use. A library's has its module's in front if an earlier namespace has it too.
+    pub(super) fn unique_name<T>(
+        &self,
+        home: NamespaceId,
+        table: fn(&Namespace) -> &Table<T>,
+        name: &str,
+    ) -> String {
+        let namespaces = &self.tables.namespaces;
+        let taken = namespaces[..home.index()].iter().any(|earlier| table(earlier).contains_key(name));
+        match namespaces[home.index()].library {
+            Some(module) if taken => format!("std.{module}.{name}"),
+            _ => name.into(),
+        }
+    }
+
+    fn rename_library_types(&mut self) {
+        for (index, namespace) in self.tables.namespaces.iter().enumerate().skip(1) {
+            for (name, (ty, _)) in &namespace.types {
+                let name = self.unique_name(NamespaceId::new(index), |names| &names.types, name);
+                match ty {
+                    Type::Class(id) => self.program.schema.classes[id.index()].name = name,
+                    Type::Enum(id) => self.program.schema.enums[id.index()].name = name,
+                    _ => {}
+                }
+            }
+        }
     }
 
     fn add_namespace(&mut self, library: Option<&'static str>) -> NamespaceId {
