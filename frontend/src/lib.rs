@@ -21,6 +21,8 @@ mod syntax;
 pub mod tree;
 pub mod visit;
 
+pub use library::library_module;
+
 use zksc_base::{Diagnostic, Failure, FileId, SourceMap, Value};
 
 /// Runs the initialiser of a constant, so that the front end needs no interpreter of its own.

@@ -1,6 +1,6 @@
 //! The standard library's sources, which are part of the binary.
 
-use zksc_base::ByteHash;
+use zksc_base::{ByteHash, FileId, SourceMap};
 
 pub struct Source {
     pub name: &'static str,
@@ -29,4 +29,10 @@ pub fn byte_hash(name: &str) -> Option<(ByteHash, &'static Source)> {
         "sha3" => Some((ByteHash::Sha3, &KECCAK)),
         _ => None,
     }
+}
+
+/// The module that a file is. The text decides, since a user's file may have any name.
+pub fn library_module(sources: &SourceMap, file: FileId) -> Option<&'static str> {
+    let text = sources.text(file);
+    MODULES.iter().chain([&SHA256, &KECCAK]).find(|module| module.text == text).map(|module| module.name)
 }
