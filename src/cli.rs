@@ -10,7 +10,7 @@ use zksc_base::limits::{DEFAULT_MAX_CONSTRAINTS, STACK_BYTES};
 use zksc_codegen::constraints::STEPS;
 use zksc_passes::optimise;
 
-use crate::commands::{check, emit, manual, opt, proof_files, run, setup, test, witness};
+use crate::commands::{audit, check, emit, manual, opt, profile, proof_files, run, setup, test, witness};
 use crate::error::{Exit, Result};
 use crate::pipeline::Options;
 use crate::terminal;
@@ -54,7 +54,7 @@ fn skippable() -> PossibleValuesParser {
 
 #[derive(Debug, Subcommand)]
 enum Command {
-    /// Report every error that compiling would
+    /// Report every error that compiling would, and warn of computed inputs that nothing checks
     Check { file: PathBuf },
     /// Run `main`, making and checking its proofs
     Run(run::Arguments),
@@ -70,6 +70,10 @@ enum Command {
     Verify(proof_files::Verify),
     /// Print the arguments of the Solidity verifier
     Calldata(proof_files::Statement),
+    /// Show where the constraints come from, by function and by source line
+    Profile(profile::Arguments),
+    /// Run `main`, and search for other computed inputs that each proof would also accept
+    Audit(audit::Arguments),
     /// Run passes on the text of a module or of a circuit graph
     Opt(opt::Arguments),
     /// Print a completion script for a shell
@@ -97,6 +101,8 @@ impl Cli {
             Command::Calldata(statement) => proof_files::calldata(&statement),
             Command::Completions { shell } => manual::completions(shell),
             Command::Man => manual::man(),
+            Command::Profile(arguments) => profile::run(sources, &arguments, options),
+            Command::Audit(arguments) => audit::run(sources, &arguments, options),
             Command::Opt(arguments) => opt::run(sources, &arguments, options),
         }
     }

@@ -2,6 +2,7 @@
 //!
 //! This API is internal to zksc and may change in any release.
 
+mod audit;
 pub mod cli;
 mod commands;
 pub mod error;

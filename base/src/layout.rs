@@ -93,6 +93,30 @@ pub fn leaves(schema: &Schema, ty: &Type) -> Vec<Leaf> {
     }
 }
 
+/// How the source would name the scalar at `position`, after the value's own name: `.regs[2]`.
+pub fn path(schema: &Schema, ty: &Type, mut position: usize) -> String {
+    match ty {
+        Type::Array(element, _) => {
+            let width = fixed_width(schema, element);
+            format!("[{}]{}", position / width, path(schema, element, position % width))
+        }
+        Type::Class(id) => {
+            if schema.class(*id).descendants > 0 {
+                let Some(after_tag) = position.checked_sub(1) else { return ".$class".into() };
+                position = after_tag;
+            }
+            for (_, field) in slots(schema, *id) {
+                match position.checked_sub(fixed_width(schema, &field.ty)) {
+                    Some(rest) => position = rest,
+                    None => return format!(".{}{}", field.name, path(schema, &field.ty, position)),
+                }
+            }
+            unreachable!("the position is below the width")
+        }
+        _ => String::new(),
+    }
+}
+
 /// Appends the value's scalars to `out`.
 pub fn flatten(schema: &Schema, ty: &Type, value: &Value, out: &mut Vec<Field>) {
     match (ty, value) {

@@ -1,10 +1,12 @@
 //! One module for each command.
 
+pub mod audit;
 pub mod check;
 pub mod emit;
 mod input;
 pub mod manual;
 pub mod opt;
+pub mod profile;
 pub mod proof_files;
 mod proving;
 pub mod run;

@@ -2,7 +2,7 @@
 
 use zksc_base::{FailureKind, Field, Span};
 
-use super::{Circuit, Graph, Node, Op, OriginId};
+use super::{Circuit, Graph, Node, NodeId, Op, OriginId};
 use crate::arith::{self, Outcome, Word};
 
 /// Why a circuit does not accept its inputs.
@@ -48,78 +48,101 @@ fn locate(circuit: &Circuit, kind: FailureKind, origins: &[OriginId]) -> Violati
 type Failed = (FailureKind, Vec<OriginId>);
 
 fn run(circuit: &Circuit, graph: &Graph, arguments: &[Word]) -> Result<Vec<Word>, Failed> {
-    let mut machine =
-        Machine { graph, arguments, values: Vec::with_capacity(graph.nodes.len()), parts: vec![] };
+    let mut values = Values::default();
     for node in &graph.nodes {
-        let outcome = match &node.op {
+        let (value, failure) = values.compute(circuit, graph, node, arguments);
+        if let Some(failure) = failure {
+            return Err(failure);
+        }
+        values.0.push(value);
+    }
+    Ok(graph.results.iter().map(|&id| values.word(id)).collect())
+}
+
+/// What a node gives.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    One(Word),
+    Several(Box<[Word]>),
+}
+
+/// The values of a graph's nodes, as far as they are known.
+#[derive(Debug, Default)]
+pub struct Values(pub Vec<Value>);
+
+impl Values {
+    pub fn word(&self, id: NodeId) -> Word {
+        match &self.0[id.index()] {
+            Value::One(word) => *word,
+            Value::Several(_) => unreachable!("only `Part` reads a node with several results"),
+        }
+    }
+
+    /// A node's value from those before it, and its failure if its path is taken. What fails gives zeros.
+    pub fn compute(
+        &self,
+        circuit: &Circuit,
+        graph: &Graph,
+        node: &Node,
+        arguments: &[Word],
+    ) -> (Value, Option<Failed>) {
+        let several = |words: Vec<Word>| Value::Several(words.into());
+        let (outcome, zero) = match &node.op {
             Op::Call(template, operands) => {
-                let operands: Vec<Word> = operands.iter().map(|id| machine.values[id.index()]).collect();
+                let operands: Vec<Word> = operands.iter().map(|&id| self.word(id)).collect();
                 let callee = &circuit.templates[template.index()].graph;
-                let results = run(circuit, callee, &operands).map_err(|(kind, mut origins)| {
-                    origins.push(node.origin);
-                    (kind, origins)
-                })?;
-                Ok(machine.keep(results))
+                let zeros = callee.results.iter().map(|&id| Word::zero(callee[id].ty)).collect();
+                (run(circuit, callee, &operands).map(several), Value::Several(zeros))
             }
-            _ => machine.step(node),
+            &Op::ToBits(operand, count) => {
+                let bits = arith::to_bits(self.word(operand).to_field(), count as usize);
+                let bits = bits.map(|bits| Value::Several(bits.into_iter().map(Word::Bool).collect()));
+                (bits.map_err(|kind| (kind, vec![])), several(vec![Word::Bool(false); count as usize]))
+            }
+            _ => {
+                let word = self.single(graph, node, arguments);
+                (word.map(Value::One).map_err(|kind| (kind, vec![])), Value::One(Word::zero(node.ty)))
+            }
         };
-        let taken = node.guard.is_none_or(|guard| machine.values[guard.index()].is_true());
-        let value = match (outcome, &node.op) {
-            (Ok(value), _) => value,
-            (Err(kind), _) if taken => return Err((kind, vec![node.origin])),
-            (Err(_), &Op::ToBits(_, count)) => machine.keep(vec![Word::Bool(false); count as usize]),
-            (Err(_), _) => Word::zero(node.ty),
-        };
-        machine.values.push(value);
-    }
-    Ok(graph.results.iter().map(|id| machine.values[id.index()]).collect())
-}
-
-struct Machine<'a> {
-    graph: &'a Graph,
-    arguments: &'a [Word],
-    /// For a node with several results, where they start in `parts`.
-    values: Vec<Word>,
-    parts: Vec<Word>,
-}
-
-impl Machine<'_> {
-    fn keep(&mut self, results: Vec<Word>) -> Word {
-        let start = Word::Int(self.parts.len() as i128);
-        self.parts.extend(results);
-        start
+        match outcome {
+            Ok(value) => (value, None),
+            Err(_) if node.guard.is_some_and(|guard| !self.word(guard).is_true()) => (zero, None),
+            Err((kind, mut origins)) => {
+                origins.push(node.origin);
+                (zero, Some((kind, origins)))
+            }
+        }
     }
 
-    fn step(&mut self, node: &Node) -> Outcome {
-        let value = |id: &super::NodeId| self.values[id.index()];
-        let position = |id| value(id).to_int().expect("a verified index is an integer") as usize;
+    fn single(&self, graph: &Graph, node: &Node, arguments: &[Word]) -> Outcome {
+        let value = |id: &NodeId| self.word(*id);
         match &node.op {
-            Op::Param(index) => Ok(self.arguments[*index as usize]),
+            Op::Param(index) => Ok(arguments[*index as usize]),
             Op::Const(constant) => {
                 Ok(Word::from_field(*constant, node.ty).expect("a constant is of its type"))
             }
             Op::Unary(op, operand) => arith::unary(*op, node.ty, value(operand)),
-            Op::Binary(op, left, right) => {
-                arith::binary(*op, self.graph[*left].ty, value(left), value(right))
-            }
+            Op::Binary(op, left, right) => arith::binary(*op, graph[*left].ty, value(left), value(right)),
             Op::Cast(operand) => arith::cast(value(operand), node.ty),
             Op::Select(condition, then, otherwise) => {
                 Ok(value(if value(condition).is_true() { then } else { otherwise }))
             }
             Op::Below(operand, limit) => arith::below(value(operand), *limit),
-            Op::Lookup(index, options) => options.get(position(index)).map(value).ok_or(FailureKind::Index),
+            Op::Lookup(index, options) => {
+                let position = value(index).to_int().expect("a verified index is an integer");
+                options.get(position as usize).map(value).ok_or(FailureKind::Index)
+            }
             Op::Assert(condition, _) if value(condition).is_true() => Ok(Word::Bool(true)),
             Op::Assert(_, kind) => Err((**kind).clone()),
-            Op::ToBits(operand, count) => {
-                let bits = arith::to_bits(value(operand).to_field(), *count as usize)?;
-                Ok(self.keep(bits.into_iter().map(Word::Bool).collect()))
-            }
             Op::FromBits(bits) => {
                 let bits: Vec<bool> = bits.iter().map(|bit| value(bit).is_true()).collect();
                 arith::from_bits(&bits).map(Word::Field)
             }
-            Op::Part(whole, offset) => Ok(self.parts[position(whole) + *offset as usize]),
-            Op::Call(..) => unreachable!("`run` makes the calls"),
+            Op::Part(whole, offset) => match &self.0[whole.index()] {
+                Value::Several(parts) => Ok(parts[*offset as usize]),
+                Value::One(_) => unreachable!("a verified `Part` reads a node with several results"),
+            },
+            Op::ToBits(..) | Op::Call(..) => unreachable!("these have several results"),
         }
     }
 }

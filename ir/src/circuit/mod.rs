@@ -14,7 +14,7 @@ mod scan;
 mod verify;
 
 pub use build::Builder;
-pub use evaluate::{Violation, evaluate, results};
+pub use evaluate::{Value, Values, Violation, evaluate, results};
 pub use library::{Copier, Library};
 pub use parse::parse;
 pub use poseidon::POSEIDON;

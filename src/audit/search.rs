@@ -1,0 +1,131 @@
+//! Moves one computed scalar off its honest value, then mends whatever breaks by moving others.
+
+use std::collections::HashSet;
+
+use zksc_base::{BinaryOp, Field};
+use zksc_ir::arith::Word;
+use zksc_ir::circuit::{Circuit, Op, Scalar};
+
+use super::trial::{Move, Trial};
+use super::{invert, roots};
+
+/// Nodes visited for one proof: a few seconds.
+const WORK: u64 = 100_000_000;
+
+/// Moves tried to mend one first move.
+const REPAIRS: usize = 600;
+
+/// Equalities solved for a scalar's other roots, and other inputs whose values it borrows.
+const NEARBY: usize = 16;
+
+pub struct Search<'a> {
+    trial: Trial<'a>,
+    /// First moves that are still to be tried, the most promising last.
+    openings: Vec<Move>,
+    may_move: &'a [bool],
+}
+
+impl<'a> Search<'a> {
+    pub fn new(circuit: &'a Circuit, honest: &[Field], may_move: &'a [bool]) -> Self {
+        let trial = Trial::new(circuit, honest, may_move);
+        let scalars =
+            (0..honest.len()).filter(|&scalar| may_move[scalar]).take_while(|_| trial.work() < WORK / 2);
+        // Every scalar gets its best opening before any gets its second, so that a budget that runs out is fair.
+        let mut ranked: Vec<_> =
+            scalars.flat_map(|scalar| openings(&trial, scalar).into_iter().enumerate()).collect();
+        ranked.sort_by_key(|&(rank, (scalar, _))| std::cmp::Reverse((rank, scalar)));
+        Self { openings: ranked.into_iter().map(|(_, opening)| opening).collect(), trial, may_move }
+    }
+
+    /// The next assignment that the graph accepts, and that differs from the honest one at a `wanted` scalar.
+    pub fn next(&mut self, wanted: impl Fn(usize) -> bool) -> Option<Vec<Field>> {
+        while !self.ran_out() {
+            let opening = self.openings.pop()?;
+            if !wanted(opening.0) {
+                continue;
+            }
+            let mark = self.trial.apply(opening);
+            let found = self.mend(opening.0, &mut HashSet::new());
+            let assignment = found.then(|| self.trial.inputs.iter().map(|word| word.to_field()).collect());
+            self.trial.undo(mark);
+            if found {
+                return assignment;
+            }
+        }
+        None
+    }
+
+    /// Whether the budget ended the search before every opening was tried.
+    pub fn ran_out(&self) -> bool {
+        self.trial.work() >= WORK
+    }
+
+    /// Depth first, taking first the move that leaves the fewest failures. On success the moves stay made.
+    fn mend(&mut self, held: usize, tried: &mut HashSet<(usize, Field)>) -> bool {
+        let Some(&failing) = self.trial.failing.first() else { return true };
+        let mut moves = Vec::new();
+        for candidate @ (scalar, word) in invert::repairs(&self.trial, failing) {
+            let allowed = scalar != held && self.may_move[scalar] && tried.len() < REPAIRS && !self.ran_out();
+            if allowed && tried.insert((scalar, word.to_field())) {
+                let mark = self.trial.apply(candidate);
+                moves.push((self.trial.failing.len(), candidate));
+                if self.trial.failing.is_empty() {
+                    return true;
+                }
+                self.trial.undo(mark);
+            }
+        }
+        moves.sort_by_key(|(failures, _)| *failures);
+        moves.into_iter().any(|(_, candidate)| {
+            let mark = self.trial.apply(candidate);
+            let mended = self.mend(held, tried);
+            if !mended {
+                self.trial.undo(mark);
+            }
+            mended
+        })
+    }
+}
+
+/// Values to try for a scalar: its neighbours, the other roots of its equalities, edges, and other inputs' values.
+fn openings(trial: &Trial<'_>, scalar: usize) -> Vec<Move> {
+    let (honest, ty) = (trial.inputs[scalar].to_field(), trial.graph().params[scalar]);
+    let number = |value: i128| Field::from(value);
+    let mut values = vec![honest + number(1), honest - number(1)];
+    values.extend(other_roots(trial, scalar).into_iter().map(|(_, word)| word.to_field()));
+    values.extend([-honest, number(0), number(1)]);
+    if let (Scalar::Int(int), Word::Int(value)) = (ty, trial.inputs[scalar]) {
+        let flips = (1..int.bits)
+            .filter(|bit| *bit < 4 || bit % 8 == 0 || *bit == int.bits - 1)
+            .map(|bit| value ^ 1 << bit);
+        values.extend(
+            [value + 2, value - 2, value * 2, value / 2, int.highest(), int.lowest()]
+                .into_iter()
+                .chain(flips)
+                .map(number),
+        );
+        let near = scalar.saturating_sub(NEARBY / 2)..trial.inputs.len().min(scalar + NEARBY / 2);
+        values.extend(trial.inputs[near].iter().map(|word| word.to_field()));
+    }
+    let mut seen = HashSet::from([honest]);
+    values
+        .into_iter()
+        .filter(|value| seen.insert(*value))
+        .filter_map(|value| Some((scalar, Word::from_field(value, ty)?)))
+        .collect()
+}
+
+fn other_roots(trial: &Trial<'_>, scalar: usize) -> Vec<Move> {
+    let (mut pending, mut seen, mut equalities) =
+        (vec![trial.parameters[scalar]], HashSet::new(), Vec::new());
+    while let Some(id) = pending.pop().filter(|_| equalities.len() < NEARBY) {
+        trial.charge(1);
+        match trial.graph()[id].op {
+            _ if !seen.insert(id) => {}
+            Op::Binary(BinaryOp::Eq, left, right) => equalities.push((left, right)),
+            Op::Call(..) | Op::ToBits(..) => {}
+            _ => pending.extend(&trial.users[id.index()]),
+        }
+    }
+    equalities.into_iter().flat_map(|(left, right)| roots::solve(trial, left, right, scalar)).collect()
+}
