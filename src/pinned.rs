@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use zksc_base::{Diagnostic, PredicateId};
 use zksc_codegen::witness::Recipe;
 use zksc_runtime::keys::{KeyFolder, Pinned};
+use zksc_runtime::recursion::{self, Family};
 use zksc_runtime::relation::Relation;
 use zksc_runtime::timings::Phase;
 
-use crate::error::{self, Result};
+use crate::error::{self, Error, Result};
 use crate::fingerprint::fingerprint;
 use crate::pipeline::{Options, Projection, Source};
 use crate::solver::Parts;
@@ -26,8 +27,41 @@ impl<'a> KeyStore<'a> {
         self.root.join(&self.source.schema().predicate(predicate).name)
     }
 
-    /// The predicate's folder, unless it is missing or was made for another predicate.
+    /// The predicate's folder, unless it is missing or was made for another predicate or another family.
     pub fn open(&self, id: PredicateId) -> Result<KeyFolder> {
+        let folder = self.open_alone(id)?;
+        match self.projection.families.of(id) {
+            None if folder.is_folded() => Err(self.stale(id, "is no longer folded")),
+            None => Ok(folder),
+            Some(_) if !folder.is_folded() => Err(self.stale(id, "was not folded when they were made")),
+            Some(members) if folder.is_of_family(&self.family(id, members)?)? => Ok(folder),
+            Some(_) => Err(self.stale(id, "was folded with other predicates when they were made")),
+        }
+    }
+
+    /// The pinned circuits of the predicates that are folded with `id`.
+    pub fn family(&self, id: PredicateId, members: &[PredicateId]) -> Result<Family> {
+        let schema = self.source.schema();
+        let relation = |&member: &PredicateId| {
+            let why = format!(
+                "is folded with `{}`, whose keys are stale or missing",
+                schema.predicate(member).name
+            );
+            let folder = self.open_alone(member).map_err(|_| self.stale(id, &why))?;
+            Ok(folder.circuit(schema, member)?.r1cs)
+        };
+        Ok(recursion::keys::family(&members.iter().map(relation).collect::<Result<Vec<_>>>()?)?)
+    }
+
+    fn stale(&self, id: PredicateId, why: &str) -> Error {
+        let predicate = self.source.schema().predicate(id);
+        Diagnostic::error(format!("the keys in {} are stale", self.path(id).display()))
+            .at(predicate.span, format!("`{}` {why}", predicate.name))
+            .help("undo the change, or make new keys with `zksc setup FILE --keys DIR --force`")
+            .into()
+    }
+
+    fn open_alone(&self, id: PredicateId) -> Result<KeyFolder> {
         let (predicate, path) = (self.source.schema().predicate(id), self.path(id));
         if !path.exists() {
             return Err(Diagnostic::error(format!(
@@ -41,10 +75,7 @@ impl<'a> KeyStore<'a> {
         }
         let folder = KeyFolder::open(&path)?;
         if folder.fingerprint() != fingerprint(self.source, id) && !self.compiles_to(id, &folder) {
-            return Err(Diagnostic::error(format!("the keys in {} are stale", path.display()))
-                .at(predicate.span, format!("`{}` has changed since they were made", predicate.name))
-                .help("undo the change, or make new keys with `zksc setup FILE --keys DIR --force`")
-                .into());
+            return Err(self.stale(id, "has changed since they were made"));
         }
         Ok(folder)
     }
@@ -89,7 +120,8 @@ impl<'a> KeyStore<'a> {
                 |why: String| format!("the key folder {} is damaged: {why}", folder.path().display());
             let Pinned { r1cs, witness_program, signals, .. } = folder.circuit(self.source.schema(), id)?;
             let recipe = Recipe::from_bytes(&witness_program).map_err(damaged)?;
-            let scalars = signals.iter().fold(0, |sum: usize, signal| sum.saturating_add(signal.width));
+            let sealed = self.projection.families.of(id).map_or(0, |_| r1cs.public);
+            let scalars = signals.iter().fold(sealed, |sum: usize, signal| sum.saturating_add(signal.width));
             if (recipe.inputs(), recipe.wires()) != (scalars, r1cs.wires) {
                 return Err(damaged("its witness program is for another circuit".into()).into());
             }

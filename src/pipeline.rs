@@ -9,17 +9,19 @@ use zksc_frontend::tree::Program;
 use zksc_ir::Module;
 use zksc_ir::circuit::Circuit;
 use zksc_ir::view::{Dialect, View};
-use zksc_passes::{lower, optimise, pipeline, unroll};
-use zksc_runtime::files;
+use zksc_passes::link::{self, Families};
+use zksc_passes::{lower, optimise, pipeline, seal, unroll};
 use zksc_runtime::timings::{Phase, Timings};
+use zksc_runtime::{files, recursion};
 
 pub use zksc_codegen::constraints::Options;
 
 use crate::error::Result;
 
-/// The names of the stages that make the first module and the first circuit graph.
+/// The names of the stages that make the first module, the first circuit graph and a step relation.
 pub const LOWER: &str = "lower";
 pub const UNROLL: &str = "unroll";
+pub const SEAL: &str = "seal";
 
 pub fn options(level: u8) -> Options {
     Options { level, max_constraints: DEFAULT_MAX_CONSTRAINTS, skip: vec![] }
@@ -41,6 +43,7 @@ pub struct Source<'a> {
 pub struct Projection {
     pub compute: View,
     pub prove: View,
+    pub families: Families,
 }
 
 impl<'a> Source<'a> {
@@ -111,7 +114,11 @@ impl<'a> Source<'a> {
     pub fn project(&self) -> Result<Projection> {
         self.timings.measure(Phase::Frontend, || {
             let module = self.modules(|_, _| {})?;
-            Ok(Projection { compute: module.view(Dialect::Compute)?, prove: module.view(Dialect::Prove)? })
+            Ok(Projection {
+                compute: module.view(Dialect::Compute)?,
+                prove: module.view(Dialect::Prove)?,
+                families: link::link(&self.program),
+            })
         })
     }
 }
@@ -121,8 +128,31 @@ impl Projection {
         Ok(unroll::unroll(&self.prove, predicate, options.max_constraints)?)
     }
 
+    /// The step relation of a folded predicate. Any other's circuit stays as it is.
+    pub fn seal(&self, predicate: PredicateId, circuit: Circuit) -> Result<Circuit> {
+        match self.families.of(predicate) {
+            Some(_) => Ok(seal::seal(circuit, &self.prove.schema, predicate, recursion::MAX_OPERANDS)?),
+            None => Ok(circuit),
+        }
+    }
+
+    /// Refuses to give a folded predicate in a `form` that is for Groth16.
+    pub fn require_unfolded(&self, predicate: PredicateId, form: &str) -> Result<()> {
+        let Some(family) = self.families.of(predicate) else { return Ok(()) };
+        let schema = &self.prove.schema;
+        let names: Vec<_> = family.iter().map(|&id| format!("`{}`", schema.predicate(id).name)).collect();
+        let predicate = schema.predicate(predicate);
+        Err(Diagnostic::error(format!("`{}` is folded, so it has no {form} form", predicate.name))
+            .at(predicate.span, "it takes proofs, or a predicate takes its proofs")
+            .note(format!("its family is {}", names.join(", ")))
+            .note("folding keeps a stack of what has been proven; without it, anyone could forge a proof input")
+            .help("`zksc run` and `zksc verify` handle folded proofs; `--predicate NAME` picks out another predicate")
+            .into())
+    }
+
     pub fn compile(&self, predicate: PredicateId, options: &Options) -> Result<(Circuit, Compiled)> {
-        let circuit = optimise(self.unroll(predicate, options)?, options, |_, _| {});
+        let circuit = self.seal(predicate, self.unroll(predicate, options)?)?;
+        let circuit = optimise(circuit, options, |_, _| {});
         let compiled = constraints::compile(&circuit, options)?;
         Ok((circuit, compiled))
     }

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use zksc_base::{Failure, Field, PredicateId};
 use zksc_codegen::circom;
 use zksc_codegen::witness::{Generator, Recipe};
-use zksc_ir::circuit::{self, Circuit};
+use zksc_ir::circuit::{self, Circuit, Role};
 use zksc_r1cs::R1cs;
 use zksc_runtime::relation::{Relation, Signal, Solver};
 use zksc_runtime::timings::{Phase, Timings};
@@ -23,7 +23,12 @@ pub struct Parts {
 impl Parts {
     pub fn compile(projection: &Projection, predicate: PredicateId, options: &Options) -> Result<Self> {
         let (circuit, compiled) = projection.compile(predicate, options)?;
-        Ok(Self { signals: signals(&circuit), r1cs: compiled.r1cs, recipe: compiled.recipe })
+        let mut signals = signals(&circuit);
+        if projection.families.of(predicate).is_some() {
+            // A step relation's public inputs follow from the predicate's own.
+            signals.drain(..circuit.inputs.partition_point(|input| input.role == Role::Public));
+        }
+        Ok(Self { signals, r1cs: compiled.r1cs, recipe: compiled.recipe })
     }
 
     pub fn into_relation<'a>(
@@ -43,7 +48,11 @@ impl Parts {
             options,
             timings,
         };
-        Relation { r1cs, signals, solver: Box::new(solver) }
+        let relation = Relation { r1cs, signals, solver: Box::new(solver), family: None };
+        match projection.families.of(predicate) {
+            Some(family) => relation.folded(&projection.prove.schema, predicate, family),
+            None => relation,
+        }
     }
 }
 

@@ -6,7 +6,7 @@
 use ark_ff::{AdditiveGroup, BigInteger, PrimeField};
 use rustc_hash::FxHashMap;
 
-use crate::schema::{ClassField, Input};
+use crate::schema::{ClassField, Input, Predicate};
 use crate::{ClassId, Field, IntType, Proof, Schema, Type, Value, claim};
 
 /// What one scalar of an input may hold.
@@ -71,6 +71,11 @@ pub fn width(schema: &Schema, ty: &Type) -> Option<usize> {
 
 fn fixed_width(schema: &Schema, ty: &Type) -> usize {
     width(schema, ty).expect("the type of a proof input")
+}
+
+/// How many public signals the predicate has.
+pub fn public_width(schema: &Schema, predicate: &Predicate) -> usize {
+    predicate.public_inputs().iter().map(|input| fixed_width(schema, &input.ty)).sum()
 }
 
 pub fn leaves(schema: &Schema, ty: &Type) -> Vec<Leaf> {
@@ -159,7 +164,8 @@ pub fn public_scalars(schema: &Schema, proof: &Proof) -> Vec<Field> {
 
 /// The scalar that stands for a proof.
 pub fn digest(schema: &Schema, proof: &Proof) -> Field {
-    claim::digest(&schema.predicate(proof.predicate).name, &public_scalars(schema, proof))
+    let name = &schema.predicate(proof.predicate).name;
+    *proof.digest.get_or_init(|| claim::digest(name, &public_scalars(schema, proof)))
 }
 
 /// Takes one value off the front of `scalars`. `None` if they run out, or are not what [`flatten`] would give.

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::fmt::Debug;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::{ClassId, Field, PredicateId};
 
@@ -42,6 +42,14 @@ pub struct Proof {
     pub predicate: PredicateId,
     pub public: Vec<Value>,
     pub evidence: Evidence,
+    /// Kept, because a proof among the public inputs would otherwise have its whole history hashed at each use.
+    pub(crate) digest: OnceLock<Field>,
+}
+
+impl Proof {
+    pub fn new(predicate: PredicateId, public: Vec<Value>, evidence: Evidence) -> Self {
+        Self { predicate, public, evidence, digest: OnceLock::new() }
+    }
 }
 
 /// Proofs are equal when their claims are, as their digests are in a circuit.

@@ -27,8 +27,8 @@ const EAGER_STEPS: u64 = 16;
 /// How many consumed proofs keep their accumulators, so that a chain can fork near its end without a replay.
 const RECENT: usize = 4;
 
-/// Every wire of the relation with the given index, from its inputs.
-pub type Generator<'a> = Box<dyn Fn(usize, &[Field]) -> Vec<Field> + 'a>;
+/// Every wire of the relation with the given index, from its inputs. Replaying a step needs them again.
+pub type Generator<'a> = &'a dyn Fn(usize, &[Field]) -> Vec<Field>;
 
 /// A proof inside the process that made it. It holds secrets.
 #[derive(Clone)]
@@ -48,9 +48,8 @@ struct Node {
     accumulator: Mutex<Option<Arc<Accumulator>>>,
 }
 
-pub struct Prover<'a> {
+pub struct Prover {
     parameters: Parameters,
-    generator: Generator<'a>,
     /// The consumed proofs that have accumulators, oldest first.
     recent: RefCell<VecDeque<Weak<Node>>>,
     folded: Cell<u64>,
@@ -71,9 +70,9 @@ impl Proof {
     }
 }
 
-impl<'a> Prover<'a> {
-    pub fn new(parameters: Parameters, generator: Generator<'a>) -> Self {
-        Self { parameters, generator, recent: RefCell::default(), folded: Cell::default() }
+impl Prover {
+    pub fn new(parameters: Parameters) -> Self {
+        Self { parameters, recent: RefCell::default(), folded: Cell::default() }
     }
 
     pub fn parameters(&self) -> &Parameters {
@@ -93,6 +92,7 @@ impl<'a> Prover<'a> {
         inputs: &[Field],
         witness: &[Field],
         operands: &[Proof],
+        generator: Generator<'_>,
     ) -> Result<Proof, Error> {
         // Nova folds a false step without complaint, and only the final verification would fail.
         let r1cs = &self.parameters.family.relations[relation].r1cs;
@@ -108,7 +108,7 @@ impl<'a> Prover<'a> {
         }
         // A step without operands waits too, as it may well be replayed on top of another.
         if !node.operands.is_empty() && node.is_quick_to_fold() {
-            self.fold(&node, Some(witness))?;
+            self.fold(&node, Some(witness), generator)?;
         }
         Ok(Proof(node))
     }
@@ -116,24 +116,30 @@ impl<'a> Prover<'a> {
     /// Checks the accumulator, in time that does not depend on the number of steps in it.
     ///
     /// A proof from deep inside a chain no longer has one, and is accepted on the check that each of its witnesses had.
-    pub fn verify(&self, Proof(node): &Proof) -> Result<(), Error> {
+    pub fn verify(&self, Proof(node): &Proof, generator: Generator<'_>) -> Result<(), Error> {
         if node.consumed.load(Relaxed) && !node.is_quick_to_fold() {
             return Ok(());
         }
         let start = [to_scalar(stack::EMPTY)];
-        let end = self.fold(node, None)?.verify(&self.parameters.nova, node.steps as usize, &start)?;
+        let end =
+            self.fold(node, None, generator)?.verify(&self.parameters.nova, node.steps as usize, &start)?;
         if end != [to_scalar(stack::push(stack::EMPTY, node.digest))] {
             return Err(Error::Nova("the steps end in the wrong stack".into()));
         }
         Ok(())
     }
 
-    pub fn compress(&self, Proof(node): &Proof) -> Result<CompressedProof, Error> {
-        CompressedProof::new(&self.parameters, &*self.fold(node, None)?)
+    pub fn compress(&self, Proof(node): &Proof, generator: Generator<'_>) -> Result<CompressedProof, Error> {
+        CompressedProof::new(&self.parameters, &*self.fold(node, None, generator)?)
     }
 
     /// The accumulator of `root`, made from the nearest one along its bases. `witness` is that of its last step.
-    fn fold(&self, root: &Arc<Node>, witness: Option<&[Field]>) -> Result<Arc<Accumulator>, Error> {
+    fn fold(
+        &self,
+        root: &Arc<Node>,
+        witness: Option<&[Field]>,
+        generator: Generator<'_>,
+    ) -> Result<Arc<Accumulator>, Error> {
         if let Some(accumulator) = root.accumulator() {
             return Ok(accumulator);
         }
@@ -142,7 +148,7 @@ impl<'a> Prover<'a> {
         while let Some((node, operands_done)) = work.pop() {
             if operands_done {
                 let known = witness.filter(|_| work.is_empty()).map(<[Field]>::to_vec);
-                let witness = known.unwrap_or_else(|| (self.generator)(node.relation, &node.inputs));
+                let witness = known.unwrap_or_else(|| generator(node.relation, &node.inputs));
                 run.step(&self.parameters, node, witness)?;
                 self.folded.update(|steps| steps + 1);
             } else if let (None, Some(accumulator)) = (&run.accumulator, node.accumulator()) {

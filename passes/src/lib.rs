@@ -11,3 +11,7 @@ pub mod pipeline;
 pub mod project;
 
 pub mod unroll;
+
+pub mod link;
+
+pub mod seal;

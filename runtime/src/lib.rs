@@ -8,6 +8,7 @@ pub mod heap;
 pub mod keys;
 pub mod native;
 pub mod real;
+pub mod recursion;
 pub mod relation;
 pub mod report;
 pub mod session;

@@ -1,4 +1,4 @@
-//! The real back end: Groth16, with pinned keys or development keys.
+//! The real back end: Groth16, with pinned keys or development keys. Folded predicates go to [`recursion`].
 
 use std::any::Any;
 use std::cell::{Cell, OnceCell};
@@ -12,6 +12,7 @@ use zksc_r1cs::R1cs;
 
 use crate::cache::Cache;
 use crate::keys::KeyFolder;
+use crate::recursion;
 use crate::relation::Relation;
 use crate::report::Reporter;
 use crate::timings::{Phase, Timings};
@@ -34,6 +35,7 @@ pub struct Prover<'a> {
     /// By predicate. A development key is fetched when it is first needed.
     keys: Vec<OnceCell<ProvingKey>>,
     warned: Cell<bool>,
+    pub folding: recursion::Prover<'a>,
 }
 
 impl<'a> Prover<'a> {
@@ -45,15 +47,24 @@ impl<'a> Prover<'a> {
         timings: &'a Timings,
     ) -> Self {
         let keys = relations.iter().map(|_| OnceCell::new()).collect();
-        Self { schema, relations, cache, reporter, timings, keys, warned: Cell::new(false) }
+        let folding = recursion::Prover::new(schema, relations, cache.clone(), reporter, timings);
+        Self { schema, relations, cache, reporter, timings, keys, warned: Cell::new(false), folding }
     }
 
     /// Uses these folders' keys, one for each predicate, in place of development keys.
     pub fn pin(&mut self, folders: &[KeyFolder]) -> Result<(), String> {
-        for (key, folder) in self.keys.iter_mut().zip(folders) {
-            *key = self.timings.measure(Phase::Keys, || folder.groth16())?.into();
+        for (id, folder) in self.schema.predicate_ids().zip(folders) {
+            if self.folds(id) {
+                self.folding.check_pinned(id, folder)?;
+            } else {
+                self.keys[id.index()] = self.timings.measure(Phase::Keys, || folder.groth16())?.into();
+            }
         }
         Ok(())
+    }
+
+    pub fn folds(&self, predicate: PredicateId) -> bool {
+        self.relations[predicate.index()].family.is_some()
     }
 
     pub fn prove(&self, predicate: PredicateId, witness: &[Field]) -> Result<Arc<dyn Certificate>, String> {
@@ -69,6 +80,9 @@ impl<'a> Prover<'a> {
 
     /// Whether the proof's evidence bears out its claim. Evidence of another kind, symbolic included, does not.
     pub fn verify(&self, proof: &Proof) -> Result<bool, String> {
+        if self.folds(proof.predicate) {
+            return self.folding.verify(proof);
+        }
         let evidence = match &proof.evidence {
             Evidence::Symbolic => None,
             Evidence::Made(made) => {

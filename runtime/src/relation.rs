@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use zksc_base::host::ProofRequest;
 use zksc_base::json::{self, Json};
-use zksc_base::{Failure, Field, Schema, Span, Type, layout};
+use zksc_base::{Failure, Field, PredicateId, Schema, Span, Type, layout};
 use zksc_r1cs::R1cs;
 
 use crate::timings::{Phase, Timings};
@@ -33,6 +33,8 @@ pub struct Relation<'a> {
     /// The predicate's inputs in the schema's order, then its witnesses.
     pub signals: Vec<Signal>,
     pub solver: Box<dyn Solver + 'a>,
+    /// If the predicate is folded, the predicates that share its step circuit. `r1cs` is then its step relation.
+    pub family: Option<Vec<PredicateId>>,
 }
 
 impl Relation<'_> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use serde_json::json;
 use zksc_base::json::Json;
-use zksc_base::{Diagnostic, PredicateId, SourceMap};
+use zksc_base::{Diagnostic, PredicateId, SourceMap, layout};
 use zksc_codegen::constraints::Compiled;
 use zksc_codegen::{circom, native, witness};
 use zksc_ir::circuit::Circuit;
@@ -14,7 +14,7 @@ use zksc_runtime::files::{self, Access};
 use super::opt;
 use crate::error::{self, Result};
 use crate::pinned::KeyStore;
-use crate::pipeline::{self, LOWER, Options, Source, UNROLL};
+use crate::pipeline::{self, LOWER, Options, Projection, SEAL, Source, UNROLL};
 use crate::terminal;
 
 #[derive(Debug, Default, PartialEq, Args)]
@@ -109,14 +109,18 @@ impl Emitter<'_> {
     }
 
     fn circuit(&self) -> Result<()> {
-        let names: Vec<_> =
-            [UNROLL].into_iter().chain(zksc_passes::optimise::PASSES.iter().map(|pass| pass.name)).collect();
+        let names: Vec<_> = [UNROLL, SEAL]
+            .into_iter()
+            .chain(zksc_passes::optimise::PASSES.iter().map(|pass| pass.name))
+            .collect();
         let mut stages = self.stages(&names, names[names.len() - 1])?;
         let projection = self.source.project()?;
         for &predicate in &self.predicates {
             let mut observe = |name: &str, circuit: &Circuit| stages.record(name, || circuit.to_string());
             let circuit = projection.unroll(predicate, self.options)?;
             observe(UNROLL, &circuit);
+            let circuit = projection.seal(predicate, circuit)?;
+            observe(SEAL, &circuit);
             pipeline::optimise(circuit, self.options, observe);
         }
         self.text(&stages.text)
@@ -138,7 +142,7 @@ impl Emitter<'_> {
     }
 
     fn circom(&self) -> Result<()> {
-        let texts = self.compile()?.into_iter().map(|(circuit, compiled)| {
+        let texts = self.compile(&self.unfolded("Circom")?)?.into_iter().map(|(circuit, compiled)| {
             let text = circom::emit(&circuit, &compiled);
             (circuit.name, text)
         });
@@ -148,7 +152,7 @@ impl Emitter<'_> {
     fn r1cs(&self) -> Result<()> {
         self.source.require_predicates()?;
         let folder = self.arguments.output.as_deref().unwrap_or(Path::new(""));
-        for (circuit, compiled) in self.compile()? {
+        for (circuit, compiled) in self.compile(&self.unfolded("R1CS")?)? {
             let path = folder.join(&circuit.name);
             files::write(&path.with_extension("r1cs"), Access::Usual, |file| compiled.r1cs.write(file))?;
             files::write_bytes(
@@ -161,11 +165,13 @@ impl Emitter<'_> {
     }
 
     fn stats(&self) -> Result<()> {
-        let counts = self.compile()?.into_iter().map(|(circuit, Compiled { r1cs, .. })| {
+        let schema = self.source.schema();
+        let compiled = self.compile(&self.source.project()?)?.into_iter().zip(&self.predicates);
+        let counts = compiled.map(|((circuit, Compiled { r1cs, .. }), &id)| {
             let counts = json!({
                 "constraints": r1cs.constraints(),
                 "wires": r1cs.wires,
-                "public": r1cs.public,
+                "public": layout::public_width(schema, schema.predicate(id)),
                 "non_zeros": r1cs.non_zeros(),
             });
             (circuit.name, counts)
@@ -174,7 +180,7 @@ impl Emitter<'_> {
     }
 
     fn solidity(&self) -> Result<()> {
-        let projection = self.source.project()?;
+        let projection = self.unfolded("Solidity")?;
         let root = self.arguments.keys.as_deref().ok_or_else(|| {
             Diagnostic::error("a Solidity verifier is for particular keys")
                 .help("make them with `zksc setup FILE --keys DIR`, and give `--keys DIR` here")
@@ -187,9 +193,15 @@ impl Emitter<'_> {
         self.text_for_each("sol", error::gather(contracts)?)
     }
 
-    /// Compiles every predicate before any file is written, so that an error leaves no mixed set behind.
-    fn compile(&self) -> Result<Vec<(Circuit, Compiled)>> {
+    /// The projection, once every predicate that is asked for is known to have this form.
+    fn unfolded(&self, form: &str) -> Result<Projection> {
         let projection = self.source.project()?;
+        error::gather(self.predicates.iter().map(|&predicate| projection.require_unfolded(predicate, form)))?;
+        Ok(projection)
+    }
+
+    /// Compiles every predicate before any file is written, so that an error leaves no mixed set behind.
+    fn compile(&self, projection: &Projection) -> Result<Vec<(Circuit, Compiled)>> {
         error::gather(self.predicates.iter().map(|&predicate| projection.compile(predicate, self.options)))
     }
 

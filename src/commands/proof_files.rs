@@ -7,6 +7,7 @@ use zksc_base::Diagnostic;
 use zksc_groth16::{self as groth16, Document, ProvingKey};
 use zksc_r1cs::wtns;
 use zksc_runtime::files::{self, Access};
+use zksc_runtime::recursion::{self, Verdict};
 use zksc_runtime::report::Reporter;
 
 use crate::error::{Error, Result};
@@ -58,6 +59,16 @@ pub fn prove(arguments: &Prove) -> Result<()> {
 pub fn verify(Verify { key, statement }: &Verify) -> Result<()> {
     let (key_json, public, proof) =
         (files::read_json(key)?, files::read_json(&statement.public)?, files::read_json(&statement.proof)?);
+    if recursion::is_folded(&key_json) {
+        let public =
+            groth16::public_from_json(&public).map_err(|error| report(error, |_| &statement.public))?;
+        return match recursion::verify_files(&key_json, &public, &proof) {
+            Verdict::Accepted => terminal::show("OK\n"),
+            Verdict::Rejected(why) => Err(report(groth16::Error::Rejected(why), |_| key)),
+            Verdict::BadKey(why) => Err(files::unreadable(key, why).into()),
+            Verdict::BadProof(why) => Err(files::unreadable(&statement.proof, why).into()),
+        };
+    }
     groth16::verify_json(&key_json, &public, &proof).map_err(|error| {
         report(error, |document| if document == Document::Key { key } else { statement.path(document) })
     })?;
@@ -66,6 +77,10 @@ pub fn verify(Verify { key, statement }: &Verify) -> Result<()> {
 
 pub fn calldata(statement: &Statement) -> Result<()> {
     let (public, proof) = (files::read_json(&statement.public)?, files::read_json(&statement.proof)?);
+    if recursion::is_folded(&proof) {
+        let why = "it is a folded proof, and the Solidity verifiers check only Groth16 proofs";
+        return Err(files::unreadable(&statement.proof, why).into());
+    }
     let blame = |error| report(error, |document| statement.path(document));
     let public = groth16::public_from_json(&public).map_err(blame)?;
     terminal::show(&(groth16::calldata(&public, &groth16::Proof::from_json(&proof).map_err(blame)?) + "\n"))

@@ -68,7 +68,10 @@ impl Arguments {
                     .into());
             }
             // Only unrolling shows whether the prove side's loops are bounded.
-            let unrolled = source.schema().predicate_ids().map(|id| projection.unroll(id, options).map(drop));
+            let unrolled = source
+                .schema()
+                .predicate_ids()
+                .map(|id| projection.seal(id, projection.unroll(id, options)?).map(drop));
             source.timings.measure(Phase::Circuit, || error::gather(unrolled))?;
             return work(&engine, Backend::None);
         }

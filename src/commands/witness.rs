@@ -42,6 +42,7 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
     let id = source.select_one(arguments.predicate.as_deref())?;
     let (json, origin) = input::read(&arguments.input)?;
     let projection = source.project()?;
+    projection.require_unfolded(id, ".wtns")?;
     let parts = match &arguments.keys {
         Some(root) => {
             let store = KeyStore { root, source: &source, projection: &projection, options };

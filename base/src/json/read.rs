@@ -185,5 +185,5 @@ fn proof(schema: &Schema, declared: Option<PredicateId>, json: &Json) -> Result<
         values.collect()
     })?;
     let evidence = entry(json, "proof", "a proof", |proof| Ok(Evidence::Loaded(proof.clone())))?;
-    Ok(Proof { predicate, public, evidence })
+    Ok(Proof::new(predicate, public, evidence))
 }

@@ -18,19 +18,19 @@ fn a_chain_folds_each_step_once_and_forks_near_its_end() {
         chain.push(extend(&prover, &chain[step - 1], step % 3));
         assert_eq!(prover.folded_steps(), step as u64 + 1);
     }
-    assert_eq!(prover.verify(&chain[23]), Ok(()));
-    assert_eq!(prover.verify(&chain[17]), Ok(()));
+    assert_eq!(prover.verify(&chain[23], &witness), Ok(()));
+    assert_eq!(prover.verify(&chain[17], &witness), Ok(()));
     assert_eq!(prover.folded_steps(), 24, "verifying replays nothing");
     assert!(chain[22].is_consumed() && !chain[23].is_consumed());
 
     let side = square(&prover, 3);
     let fork = join(&prover, [Some(&side), Some(&chain[21]), None]).unwrap();
     assert_eq!((fork.steps(), prover.folded_steps()), (24, 26));
-    assert_eq!(prover.verify(&fork), Ok(()));
+    assert_eq!(prover.verify(&fork, &witness), Ok(()));
 
     let early_fork = extend(&prover, &chain[1], 0);
     assert_eq!(prover.folded_steps(), 29, "an old proof has lost its accumulator");
-    assert_eq!(prover.verify(&early_fork), Ok(()));
+    assert_eq!(prover.verify(&early_fork, &witness), Ok(()));
 }
 
 #[test]
@@ -55,7 +55,7 @@ fn a_join_that_waited_is_folded_when_it_is_verified() {
     let middle = join(&prover, [Some(&leaves[0]), Some(&inner), Some(&inner)]).unwrap();
     let root = join(&prover, [Some(&middle); 3]).unwrap();
     assert_eq!((root.steps(), prover.folded_steps()), (31, 10));
-    assert_eq!(prover.verify(&root), Ok(()));
+    assert_eq!(prover.verify(&root, &witness), Ok(()));
     assert_eq!(prover.folded_steps(), 31);
 }
 
@@ -64,10 +64,11 @@ fn a_false_or_unfounded_step_is_not_folded() {
     let prover = prover();
     let mut wrong = witness(SQUARE, &fields([3]));
     wrong[1] = 10.into();
-    assert_eq!(prover.prove(SQUARE, &fields([3]), &wrong, &[]).err(), Some(Error::Unsatisfied(0)));
+    assert_eq!(prover.prove(SQUARE, &fields([3]), &wrong, &[], &witness).err(), Some(Error::Unsatisfied(0)));
 
     let (inputs, other) = (fields([5, 0, 0]), square(&prover, 2));
-    let unfounded = prover.prove(JOIN, &inputs, &witness(JOIN, &inputs), std::slice::from_ref(&other));
+    let unfounded =
+        prover.prove(JOIN, &inputs, &witness(JOIN, &inputs), std::slice::from_ref(&other), &witness);
     assert_eq!(unfounded.err(), Some(Error::Unproven));
     assert!(!other.is_consumed());
 }

@@ -53,18 +53,18 @@ pub fn advice<const N: usize>(
 
 pub static PARAMETERS: LazyLock<Parameters> = LazyLock::new(|| Parameters::derive(family()).unwrap());
 
-pub fn prover() -> Prover<'static> {
+pub fn prover() -> Prover {
     let parameters = Parameters::from_bytes(family(), &PARAMETERS.to_bytes()).unwrap();
-    Prover::new(parameters, Box::new(witness))
+    Prover::new(parameters)
 }
 
 pub fn square(prover: &Prover, x: u64) -> Proof {
     let inputs = fields([x]);
-    prover.prove(SQUARE, &inputs, &witness(SQUARE, &inputs), &[]).unwrap()
+    prover.prove(SQUARE, &inputs, &witness(SQUARE, &inputs), &[], &witness).unwrap()
 }
 
 pub fn join(prover: &Prover, slots: [Option<&Proof>; 3]) -> Result<Proof, zksc_folding::Error> {
     let inputs = slots.map(|slot| slot.map_or(Field::from(0), Proof::digest));
     let operands: Vec<Proof> = slots.into_iter().flatten().cloned().collect();
-    prover.prove(JOIN, &inputs, &witness(JOIN, &inputs), &operands)
+    prover.prove(JOIN, &inputs, &witness(JOIN, &inputs), &operands, &witness)
 }

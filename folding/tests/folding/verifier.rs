@@ -3,7 +3,7 @@
 use serde_json::Value;
 use zksc_folding::{CompressedProof, Error, inspect, stack};
 
-use crate::toy::{JOIN, PARAMETERS, SQUARE, advice, join, prover, square};
+use crate::toy::{JOIN, PARAMETERS, SQUARE, advice, join, prover, square, witness};
 
 const BAD_STEPS: Result<(), Error> = Err(Error::Rejected("its steps do not check out"));
 const OTHER_CLAIM: Result<(), Error> =
@@ -22,7 +22,7 @@ fn strings<'a>(json: &'a Value, found: &mut Vec<&'a str>) {
 fn a_compressed_proof_proves_its_claim_and_is_blinded() {
     let prover = prover();
     let proof = join(&prover, [Some(&square(&prover, 2)), Some(&square(&prover, 3)), None]).unwrap();
-    let [first, second] = [(); 2].map(|()| prover.compress(&proof).unwrap().to_json());
+    let [first, second] = [(); 2].map(|()| prover.compress(&proof, &witness).unwrap().to_json());
     let read = CompressedProof::from_json(&first).unwrap();
     assert_eq!(read.verify(&PARAMETERS, 23.into()), Ok(()));
     assert_eq!(read.verify(&PARAMETERS, 9.into()), OTHER_CLAIM);

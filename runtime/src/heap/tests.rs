@@ -118,7 +118,7 @@ fn the_stack_is_a_root() {
 #[test]
 fn a_dead_handle_drops_its_value() {
     let mut heap = heap();
-    let proof = Arc::new(Proof { predicate: PredicateId(0), public: vec![], evidence: Evidence::Symbolic });
+    let proof = Arc::new(Proof::new(PredicateId(0), vec![], Evidence::Symbolic));
     heap.allocate_handle(Value::Proof(proof.clone()), 0).unwrap();
     let text = heap.allocate_handle(Value::String("kept".into()), 0).unwrap();
     heap.collect_from(&[text]);

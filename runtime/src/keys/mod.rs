@@ -65,6 +65,11 @@ impl KeyFolder {
         self.manifest.level
     }
 
+    /// A folded predicate's folder has no proving key, as its parameters follow from the family's circuits.
+    pub fn is_folded(&self) -> bool {
+        !self.manifest.checksums.contains_key(PROVING_KEY)
+    }
+
     /// A binary file, if it is as `setup` wrote it.
     pub fn read(&self, name: &str) -> Result<Vec<u8>, String> {
         let path = self.path.join(name);

@@ -2,6 +2,7 @@
 
 pub mod output;
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
@@ -12,10 +13,11 @@ use zksc_base::host::ProofRequest;
 use zksc_base::text::{MAX_JSON_BYTES, TextError};
 use zksc_base::trace::Tracer;
 use zksc_base::value::Evidence;
-use zksc_base::{Failure, Field, Host, PredicateId, Proof, Schema, Span, Type, Value, json};
+use zksc_base::{Failure, Field, Host, PredicateId, Proof, Schema, Span, Type, Value, json, layout};
 
 use crate::files::{self, Access};
 use crate::real::Prover;
+use crate::recursion;
 use crate::relation::Relation;
 use crate::timings::Timings;
 use output::Output;
@@ -38,6 +40,8 @@ pub struct Session<'a> {
     pub tracer: Option<Tracer>,
     /// How many proofs of each predicate have been made.
     made: Vec<usize>,
+    /// The folded proofs that are bound for `output` unless a later step consumes them, with their ordinals.
+    unwritten: Vec<(usize, Arc<Proof>)>,
 }
 
 impl<'a> Session<'a> {
@@ -55,12 +59,52 @@ impl<'a> Session<'a> {
             output: None,
             tracer: None,
             made: vec![0; schema.predicates.len()],
+            unwritten: vec![],
         }
     }
 
     /// Ends the run, however the program ended.
     pub fn finish(&mut self) -> Result<(), String> {
-        self.stdout.flush().map_err(closed_output)
+        let flushed = self.stdout.flush().map_err(closed_output);
+        self.write_folded().and(flushed)
+    }
+
+    fn write_folded(&mut self) -> Result<(), String> {
+        let (Backend::Real(_, prover), Some(output)) = (self.backend, &self.output) else { return Ok(()) };
+        let mut keyed = BTreeSet::new();
+        for (ordinal, proof) in std::mem::take(&mut self.unwritten) {
+            let name = &self.schema.predicate(proof.predicate).name;
+            if keyed.insert(proof.predicate) {
+                output.write_key(name, &prover.folding.verification_key(proof.predicate)?)?;
+            }
+            let public = layout::public_scalars(self.schema, &proof);
+            output.write_proof(
+                name,
+                ordinal,
+                &public,
+                prover.folding.compress(&proof)?.expect("a folded proof"),
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Notes a proof that has just been made.
+    fn record(&mut self, proof: &Arc<Proof>) {
+        let made = &mut self.made[proof.predicate.index()];
+        if self.output.is_some()
+            && matches!(self.backend, Backend::Real(_, prover) if prover.folds(proof.predicate))
+        {
+            self.unwritten.retain(|(_, earlier)| !recursion::is_consumed(earlier));
+            self.unwritten.push((*made, proof.clone()));
+        }
+        *made += 1;
+    }
+
+    fn to_json(&self, ty: &Type, value: &Value) -> Result<json::Json, String> {
+        if let Backend::Real(_, prover) = self.backend {
+            prover.folding.compress_within(value)?;
+        }
+        json::write_value(self.schema, ty, value)
     }
 
     fn evidence(&mut self, request: &ProofRequest, at: Span) -> Result<Evidence, Failure> {
@@ -84,6 +128,9 @@ impl<'a> Session<'a> {
 
         // Proving takes long enough for a user to miss what was printed before it.
         self.stdout.flush().map_err(|error| refused(closed_output(error)))?;
+        if prover.folds(id) {
+            return prover.folding.prove(request, &scalars, &witness).map(Evidence::Made).map_err(refused);
+        }
         let certificate = prover.prove(id, &witness).map_err(refused)?;
         if let Some(output) = &self.output {
             if ordinal == 0 {
@@ -105,8 +152,7 @@ impl Host for Session<'_> {
         let written = match (ty, value) {
             (Type::String, Value::String(text)) => writeln!(self.stdout, "{text}"),
             _ => {
-                let json =
-                    json::write_value(self.schema, ty, value).map_err(|why| Failure::refused(why, at))?;
+                let json = self.to_json(ty, value).map_err(|why| Failure::refused(why, at))?;
                 writeln!(self.stdout, "{json}")
             }
         };
@@ -114,15 +160,17 @@ impl Host for Session<'_> {
     }
 
     fn prove(&mut self, request: ProofRequest, at: Span) -> Result<Arc<Proof>, Failure> {
+        recursion::refuse_loaded_operands(self.schema, &request).map_err(|why| Failure::refused(why, at))?;
         let evidence = self.evidence(&request, at)?;
-        self.made[request.predicate.index()] += 1;
         let predicate = self.schema.predicate(request.predicate);
         let mut public = request.inputs;
         let secret = public.split_off(predicate.public_inputs().len());
         if let Some(tracer) = &mut self.tracer {
             tracer.generate(&predicate.name, &public, &secret);
         }
-        Ok(Arc::new(Proof { predicate: request.predicate, public, evidence }))
+        let proof = Arc::new(Proof::new(request.predicate, public, evidence));
+        self.record(&proof);
+        Ok(proof)
     }
 
     fn verify(
@@ -164,7 +212,7 @@ impl Host for Session<'_> {
             json::screen(&text).map_err(|why| files::unwritable(path, why))?;
             files::write_bytes(path, Access::Usual, text.as_bytes())
         };
-        json::write_value(self.schema, ty, value).and_then(write).map_err(|why| Failure::refused(why, at))
+        self.to_json(ty, value).and_then(write).map_err(|why| Failure::refused(why, at))
     }
 
     fn random_field(&mut self) -> Field {

@@ -1,5 +1,8 @@
 //! `zksc setup`
 
+mod family;
+
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -24,7 +27,7 @@ pub struct Arguments {
     /// Adopt a ceremony's key for a predicate, after checking that it is for this circuit
     #[arg(long, value_name = "NAME=FILE", value_parser = named_file)]
     zkey: Vec<(String, PathBuf)>,
-    /// Only this predicate
+    /// Only this predicate, and any that are folded with it
     #[arg(long, value_name = "NAME")]
     predicate: Option<String>,
     /// Replace keys that are stale, damaged or named by --zkey; the old ones move to DIR/NAME.old-N
@@ -57,8 +60,16 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
     let projection = source.project()?;
     let store = KeyStore { root: &arguments.keys, source: &source, projection: &projection, options };
     // Everything that can be refused is, before anything is written.
-    let jobs = error::gather(chosen.iter().map(|&predicate| plan(&store, predicate, arguments)))?;
-    jobs.into_iter().flatten().try_for_each(|job| carry_out(&store, job, arguments.force))
+    let families: BTreeSet<_> = chosen.iter().filter_map(|&id| projection.families.of(id)).collect();
+    let unfolded = chosen.iter().filter(|&&id| projection.families.of(id).is_none());
+    let jobs = error::gather(unfolded.map(|&predicate| plan(&store, predicate, arguments)))?;
+    let folded = error::gather(families.iter().map(|members| family::plan(&store, members, arguments)))?;
+    jobs.into_iter().flatten().try_for_each(|job| carry_out(&store, job, arguments.force))?;
+    folded.into_iter().flatten().try_for_each(|members| family::carry_out(&store, &members, arguments.force))
+}
+
+fn up_to_date(path: &Path) {
+    Terminal.notice(&format!("the keys in {} are up to date, and were left alone", path.display()));
 }
 
 fn plan(store: &KeyStore<'_>, predicate: PredicateId, arguments: &Arguments) -> Result<Option<Job>> {
@@ -67,7 +78,7 @@ fn plan(store: &KeyStore<'_>, predicate: PredicateId, arguments: &Arguments) -> 
     let current = match path.exists().then(|| intact(store, predicate)) {
         None => None,
         Some(Ok(_)) if ceremony.is_none() => {
-            Terminal.notice(&format!("the keys in {} are up to date, and were left alone", path.display()));
+            up_to_date(&path);
             return Ok(None);
         }
         Some(Ok(_)) if !arguments.force => return Err(occupied(&path).into()),
@@ -125,7 +136,7 @@ fn adopt(key: &ProvingKey, circuit: &Pinned) -> std::result::Result<(), String> 
 }
 
 fn carry_out(store: &KeyStore<'_>, job: Job, force: bool) -> Result<()> {
-    let (schema, path) = (store.source.schema(), store.path(job.predicate));
+    let schema = store.source.schema();
     let origin = if job.adopted.is_some() { "the ceremony's key" } else { "keys made on this machine alone" };
     let key = match job.adopted {
         Some(key) => key,
@@ -135,8 +146,19 @@ fn carry_out(store: &KeyStore<'_>, job: Job, force: bool) -> Result<()> {
         }
     };
     let keys = Keys { verification: key.verifying_key().to_json(), files: vec![(PROVING_KEY, key.bytes())] };
-    let aside =
-        keys::write(&path, schema, &fingerprint(store.source, job.predicate), &job.circuit, &keys, force)?;
+    write(store, job.predicate, &job.circuit, &keys, origin, force)
+}
+
+fn write(
+    store: &KeyStore<'_>,
+    predicate: PredicateId,
+    circuit: &Pinned,
+    keys: &Keys<'_>,
+    origin: &str,
+    force: bool,
+) -> Result<()> {
+    let (schema, path) = (store.source.schema(), store.path(predicate));
+    let aside = keys::write(&path, schema, &fingerprint(store.source, predicate), circuit, keys, force)?;
     if let Some(aside) = aside {
         Terminal.notice(&format!("moved the old keys to {}", aside.display()));
     }

@@ -1,0 +1,189 @@
+//! Folds, compresses and verifies the proofs of one program's families.
+
+use std::any::Any;
+use std::cell::OnceCell;
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use zksc_base::host::ProofRequest;
+use zksc_base::json::Json;
+use zksc_base::value::{Certificate, Evidence};
+use zksc_base::{Field, PredicateId, Proof, Schema, Value, layout};
+use zksc_folding::{CompressedProof, Error};
+
+use super::{keys, operands};
+use crate::cache::Cache;
+use crate::keys::KeyFolder;
+use crate::relation::Relation;
+use crate::report::{Reporter, busy};
+use crate::timings::{Phase, Timings};
+
+/// What backs a folded proof that this run made.
+struct Folded {
+    proof: zksc_folding::Proof,
+    verified: OnceLock<()>,
+    /// Set by [`Prover::compress`].
+    compressed: OnceLock<Json>,
+}
+
+impl Certificate for Folded {
+    fn to_json(&self) -> Result<Json, String> {
+        self.compressed
+            .get()
+            .cloned()
+            .ok_or_else(|| "a bug in zksc: a folded proof was not compressed".into())
+    }
+}
+
+/// The history is secret, so it is not shown.
+impl fmt::Debug for Folded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Folded({} steps)", self.proof.steps())
+    }
+}
+
+fn folded(proof: &Proof) -> Option<&Folded> {
+    let Evidence::Made(certificate) = &proof.evidence else { return None };
+    (&**certificate as &dyn Any).downcast_ref()
+}
+
+/// Whether it is a folded proof that a later step has taken as an input.
+pub fn is_consumed(proof: &Proof) -> bool {
+    folded(proof).is_some_and(|folded| folded.proof.is_consumed())
+}
+
+pub struct Prover<'a> {
+    schema: &'a Schema,
+    relations: &'a [Relation<'a>],
+    cache: Cache,
+    reporter: &'a dyn Reporter,
+    timings: &'a Timings,
+    /// Indexed by each family's first predicate, and made when the family is first needed.
+    families: Vec<OnceCell<Result<zksc_folding::Prover, String>>>,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(
+        schema: &'a Schema,
+        relations: &'a [Relation<'a>],
+        cache: Cache,
+        reporter: &'a dyn Reporter,
+        timings: &'a Timings,
+    ) -> Self {
+        let families = relations.iter().map(|_| OnceCell::new()).collect();
+        Self { schema, relations, cache, reporter, timings, families }
+    }
+
+    /// `witness` is what the predicate's solver gives for `scalars`.
+    pub fn prove(
+        &self,
+        request: &ProofRequest,
+        scalars: &[Field],
+        witness: &[Field],
+    ) -> Result<Arc<dyn Certificate>, String> {
+        let prover = self.family(request.predicate)?;
+        let relation =
+            self.members(request.predicate).iter().take_while(|&&id| id != request.predicate).count();
+        let operands: Vec<_> =
+            operands(request).filter_map(folded).map(|folded| folded.proof.clone()).collect();
+        let proof = self.timings.measure(Phase::Prove, || {
+            prover.prove(relation, scalars, witness, &operands, &self.generator(request.predicate))
+        });
+        let proof =
+            proof.map_err(|error| format!("cannot prove `{}`: {error}", self.name(request.predicate)))?;
+        Ok(Arc::new(Folded { proof, verified: OnceLock::new(), compressed: OnceLock::new() }))
+    }
+
+    /// Readies every folded proof in `value` to be written as JSON.
+    pub fn compress_within(&self, value: &Value) -> Result<(), String> {
+        value.proofs().into_iter().try_for_each(|proof| {
+            // Proofs among the public inputs are written too. Taking the oldest first replays each step once at most.
+            proof.public.iter().try_for_each(|input| self.compress_within(input))?;
+            self.compress(proof).map(drop)
+        })
+    }
+
+    /// The contents of `proof.json`, if this is a folded proof that the run made.
+    pub fn compress<'p>(&self, proof: &'p Proof) -> Result<Option<&'p Json>, String> {
+        let Some(folded) = folded(proof) else { return Ok(None) };
+        if folded.compressed.get().is_none() {
+            let prover = self.family(proof.predicate)?;
+            let compressed = self.slowly(Phase::Prove, "compressing a proof of", proof.predicate, || {
+                prover
+                    .compress(&folded.proof, &self.generator(proof.predicate))
+                    .map_err(|error| error.to_string())
+            })?;
+            folded.compressed.get_or_init(|| compressed.to_json());
+        }
+        Ok(folded.compressed.get())
+    }
+
+    /// Whether a proof of a folded predicate holds. One that is not of our form at all does not.
+    pub fn verify(&self, proof: &Proof) -> Result<bool, String> {
+        match (&proof.evidence, folded(proof)) {
+            (Evidence::Loaded(evidence), _) => self.verify_loaded(proof, evidence),
+            (_, Some(folded)) if folded.verified.get().is_some() => Ok(true),
+            (_, Some(folded)) => {
+                let prover = self.family(proof.predicate)?;
+                self.slowly(Phase::Verify, "verifying a proof of", proof.predicate, || {
+                    prover.verify(&folded.proof, &self.generator(proof.predicate))
+                })
+                .map_err(|error| error.to_string())?;
+                folded.verified.get_or_init(|| ());
+                Ok(true)
+            }
+            (_, None) => Ok(false),
+        }
+    }
+
+    fn verify_loaded(&self, proof: &Proof, evidence: &Json) -> Result<bool, String> {
+        let compressed = match CompressedProof::from_json(evidence) {
+            Ok(compressed) => compressed,
+            Err(Error::Malformed(_)) => return Ok(false),
+            Err(error) => return Err(error.to_string()),
+        };
+        let (parameters, digest) =
+            (self.family(proof.predicate)?.parameters(), layout::digest(self.schema, proof));
+        Ok(self.timings.measure(Phase::Verify, || compressed.verify(parameters, digest).is_ok()))
+    }
+
+    pub fn verification_key(&self, predicate: PredicateId) -> Result<Json, String> {
+        Ok(keys::verification_key(self.schema, predicate, self.family(predicate)?.parameters()))
+    }
+
+    pub fn check_pinned(&self, predicate: PredicateId, folder: &KeyFolder) -> Result<(), String> {
+        folder.check_folded(self.schema, predicate, self.family(predicate)?.parameters())
+    }
+
+    fn name(&self, predicate: PredicateId) -> &str {
+        &self.schema.predicate(predicate).name
+    }
+
+    fn members(&self, predicate: PredicateId) -> &'a [PredicateId] {
+        self.relations[predicate.index()].family.as_deref().expect("a folded predicate")
+    }
+
+    fn generator(&self, predicate: PredicateId) -> impl Fn(usize, &[Field]) -> Vec<Field> {
+        move |member, scalars| {
+            let solver = &self.relations[self.members(predicate)[member].index()].solver;
+            solver.witness(scalars).expect("the solver has run on these inputs before")
+        }
+    }
+
+    fn family(&self, predicate: PredicateId) -> Result<&zksc_folding::Prover, String> {
+        let members = self.members(predicate);
+        let prepare = || {
+            let family = keys::family(members.iter().map(|id| &self.relations[id.index()].r1cs))?;
+            let parameters = self
+                .timings
+                .measure(Phase::Keys, || keys::parameters(&family, &self.cache, self.reporter))?;
+            Ok(zksc_folding::Prover::new(parameters))
+        };
+        self.families[members[0].index()].get_or_init(prepare).as_ref().map_err(String::clone)
+    }
+
+    fn slowly<T>(&self, phase: Phase, task: &str, predicate: PredicateId, work: impl FnOnce() -> T) -> T {
+        let task = format!("{task} `{}`", self.name(predicate));
+        self.timings.measure(phase, || busy(self.reporter, &task, work))
+    }
+}
