@@ -1,0 +1,4 @@
+//! Recursive proofs, from source text.
+
+mod commands;
+mod forgery;
