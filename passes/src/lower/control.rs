@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use zksc_base::{BinaryOp, Label, Type, Value};
-use zksc_frontend::tree::{Arm, Expr, Stmt, StmtKind};
+use zksc_frontend::tree::{Arm, Expr, Stmt};
 use zksc_ir::view::{End, OpKind, ValueId, ValueInfo};
 use zksc_ir::{Region, Site};
 
@@ -165,7 +165,7 @@ impl<'c> Lowering<'_, 'c> {
 
     pub(super) fn switch(&mut self, scrutinee: &Expr, arms: &[Arm], default: &[Stmt], site: Site) -> Flow {
         let value = self.value(scrutinee);
-        let bodies = || arms.iter().map(|arm| &arm.body[..]).chain([default]).map(without_final_break);
+        let bodies = || arms.iter().map(|arm| &arm.body[..]).chain([default]);
         let chain = |this: &mut Self| this.cases((scrutinee, value), arms, default, site);
         if bodies().any(breaks) {
             self.scope(Exit::Break, bodies().fold(Survey::default(), Survey::statements), site, chain)
@@ -176,12 +176,12 @@ impl<'c> Lowering<'_, 'c> {
 
     fn cases(&mut self, scrutinee: (&Expr, ValueId), arms: &[Arm], default: &[Stmt], site: Site) -> Flow {
         let Some((arm, rest)) = arms.split_first() else {
-            return self.statements(without_final_break(default));
+            return self.statements(default);
         };
         let condition = self.is_one_of(scrutinee, &arm.values);
         self.branch(condition, site, |this, taken| {
             if taken {
-                this.statements(without_final_break(&arm.body))?;
+                this.statements(&arm.body)?;
             } else {
                 this.cases(scrutinee, rest, default, site)?;
             }
@@ -200,13 +200,5 @@ impl<'c> Lowering<'_, 'c> {
             }));
         }
         any.expect("a case names a value")
-    }
-}
-
-/// Cases do not fall through, so a final `break` does nothing.
-fn without_final_break(body: &[Stmt]) -> &[Stmt] {
-    match body {
-        [rest @ .., Stmt { kind: StmtKind::Break, .. }] => rest,
-        _ => body,
     }
 }

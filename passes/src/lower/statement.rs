@@ -1,6 +1,6 @@
 //! Statements.
 
-use zksc_base::Value;
+use zksc_base::{Type, Value};
 use zksc_frontend::tree::{Expr, ExprKind, Stmt, StmtKind};
 use zksc_ir::Site;
 use zksc_ir::view::{End, OpKind};
@@ -23,7 +23,7 @@ impl Lowering<'_, '_> {
     pub(super) fn go_on_to(&mut self, rest: &[Stmt], flow: Flow, site: Site) -> Flow {
         match flow {
             Err(end) if self.holds_proof && Survey::default().statements(rest).proof => {
-                let always = self.constant(Value::Bool(true), &zksc_base::Type::Bool, site);
+                let always = self.constant(Value::Bool(true), &Type::Bool, site);
                 self.branch(always, site, |_, taken| if taken { Err(end.clone()) } else { Ok(None) })
                     .map(drop)
             }

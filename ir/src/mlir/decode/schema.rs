@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use zksc_base::limits::MAX_TYPE_DEPTH;
 use zksc_base::schema::{Class, ClassField, Enum, Input, Predicate};
 use zksc_base::{ClassId, EnumId, Field, PredicateId, Schema, Type, Value};
 
@@ -134,7 +135,9 @@ impl<'c> Types<'c> {
         if let Some(known) = self.known.borrow().get(&ty) {
             return Some(known.clone());
         }
-        let read = self.read_type(&ty.to_text())?;
+        // Reading is quadratic in depth. A computed input's `ref` and a class's name each add a level.
+        let text = Some(ty.to_text()).filter(|text| text.matches('<').count() <= MAX_TYPE_DEPTH + 2)?;
+        let read = self.read_type(&text)?;
         self.known.borrow_mut().insert(ty, read.clone());
         Some(read)
     }
