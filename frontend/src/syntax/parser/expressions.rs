@@ -137,7 +137,7 @@ impl Parser<'_> {
         }
         let name = self.peek(1);
         match self.text_at(next) {
-            "-" | "*" => {
+            "-" | "*" | "[" => {
                 matches!(name, "int" | "u8" | "u16" | "u32" | "u64" | "field" | "hash" | "bool" | "proofOf")
                     || self.classes.contains(name)
             }
