@@ -16,19 +16,28 @@ pub struct Block<'a> {
     /// How many calls were under way when it began.
     pub outer_calls: usize,
     pub inputs: Vec<ComputedInput<'a>>,
-    witnesses: Vec<(String, Value)>,
+    pub witnesses: Vec<(String, Value)>,
     /// The first failure of the prove side alone. That side does nothing after it.
     falsified: Option<Box<Failure>>,
 }
 
+impl<'a> Block<'a> {
+    pub fn new(predicate: PredicateId, outer_calls: usize, inputs: Vec<ComputedInput<'a>>) -> Self {
+        Self { predicate, outer_calls, inputs, witnesses: vec![], falsified: None }
+    }
+}
+
 impl<'a> Machine<'a> {
-    /// Runs `work` on other sides than the current ones. Gives `None` if that is the prove side alone, and it has
-    /// failed, now or before.
+    /// Runs `work` on other sides than the current ones. Gives `None` if none of them is running: the prove side
+    /// has failed, now or before, or there is no compute side.
     pub fn on_side<T>(
         &mut self,
         side: Label,
         work: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Outcome<Option<T>> {
+        if self.stated.is_some() {
+            return side.covers(Label::P).then(|| work(self)).transpose();
+        }
         if side == Label::P && self.block().falsified.is_some() {
             return Ok(None);
         }
@@ -50,7 +59,7 @@ impl<'a> Machine<'a> {
 
     #[inline(never)]
     pub fn prove(&mut self, proof: &'a ProofBlock, at: Span) -> Outcome<Val> {
-        self.require_host("make a proof", at)?;
+        self.refuse_in_constant("make a proof", at)?;
         self.open(proof)?;
         let outer = self.frame.dual.replace(CallPath::default());
         let flow = self.run_all(&proof.body);
@@ -78,8 +87,7 @@ impl<'a> Machine<'a> {
                 }
             }
         }
-        let (predicate, outer_calls) = (proof.predicate, self.calls.len());
-        self.blocks.push(Block { predicate, outer_calls, inputs, witnesses: vec![], falsified: None });
+        self.blocks.push(Block::new(proof.predicate, self.calls.len(), inputs));
         Ok(())
     }
 
@@ -103,8 +111,12 @@ impl<'a> Machine<'a> {
 
     #[inline(never)]
     pub fn witness(&mut self, local: LocalId, site: &str, value: &'a Expr) -> Outcome<()> {
-        let witness = self.eval(value)?;
-        let (name, exported) = (self.path_to(site), self.export(&witness, value.span)?);
+        let name = self.path_to(site);
+        let witness = match self.stated {
+            Some(request) => self.stated_witness(request, &name, value)?,
+            None => self.eval(value)?,
+        };
+        let exported = self.export(&witness, value.span)?;
         if let Some(tracer) = self.tracer() {
             tracer.set_input(&name, &[], &exported);
         }
@@ -121,7 +133,7 @@ impl<'a> Machine<'a> {
         args: &'a [Expr],
         at: Span,
     ) -> Outcome<Val> {
-        self.require_host("call a dual function", at)?;
+        self.refuse_in_constant("call a dual function", at)?;
         let arguments = self.eval_all(args)?;
         let path = CallPath { prefix: self.path_to(site) + ".", iterations: vec![] };
         self.call(function, arguments, Some(path), at)

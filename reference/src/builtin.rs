@@ -50,6 +50,7 @@ impl<'a> Machine<'a> {
         }
     }
 
+    #[inline(never)]
     pub fn hash_bytes(&mut self, hash: ByteHash, message: &Val, at: Span) -> Outcome<Val> {
         let message: Vec<u8> = message.node().items.borrow().iter().map(|byte| byte.int() as u8).collect();
         self.spend(message.len(), at)?;

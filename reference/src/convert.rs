@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use zksc_base::limits::MAX_VALUE_DEPTH;
 use zksc_base::{FailureKind, Field, Label, Span, Type, Value};
 
 use crate::machine::{Machine, Outcome};
@@ -31,7 +32,7 @@ impl Machine<'_> {
     }
 
     pub fn export(&mut self, value: &Val, at: Span) -> Outcome<Value> {
-        self.measure(value, &mut 0, at)?;
+        self.measure(value, 0, &mut 0, at)?;
         Ok(export_plain(value))
     }
 
@@ -40,16 +41,20 @@ impl Machine<'_> {
     }
 
     /// Checks that a tree-shaped copy exists and fits: sharing can make it far larger than the original.
-    fn measure(&mut self, value: &Val, items: &mut usize, at: Span) -> Outcome<()> {
+    fn measure(&mut self, value: &Val, depth: usize, items: &mut usize, at: Span) -> Outcome<()> {
         let [Some(node), _] = value.edges() else { return Ok(()) };
         *items += node.len();
         self.spend(node.len(), at)?;
         self.check_room(*items, at)?;
-        self.check_stack(at)?;
+        let depth = depth + usize::from(!matches!(value, Val::Ref(_)));
+        if depth > MAX_VALUE_DEPTH {
+            let why = format!("the value nests more deeply than the limit of {MAX_VALUE_DEPTH}");
+            return Err(self.failure(FailureKind::Refused(why), at));
+        }
         if node.exporting.replace(true) {
             return Err(self.failure(FailureKind::Cycle, at));
         }
-        let result = node.items.borrow().iter().try_for_each(|item| self.measure(item, items, at));
+        let result = node.items.borrow().iter().try_for_each(|item| self.measure(item, depth, items, at));
         node.exporting.set(false);
         result
     }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
 use zksc_base::{BinaryOp, FailureKind, Span, Type};
 use zksc_frontend::tree::{Expr, ExprKind, MethodId, Place, Root};
 
@@ -111,11 +112,14 @@ impl<'a> Machine<'a> {
         self.located(arith::binary(op, ty, a, b), at)
     }
 
-    /// Compares in a loop, since objects can nest deeper than the stack.
+    /// Compares in a loop, since objects can nest deeper than the stack, and each pair once, since they can share.
     fn equal(&mut self, ty: &'a Type, a: &Val, b: &Val, at: Span) -> Outcome<bool> {
-        let mut pending = vec![];
+        let (mut pending, mut seen) = (vec![], FxHashSet::default());
         let mut equal = self.equal_at_top(ty, a, b, &mut pending);
         while let (true, Some((ty, a, b))) = (equal, pending.pop()) {
+            if !seen.insert((Rc::as_ptr(a.node()), Rc::as_ptr(b.node()))) {
+                continue;
+            }
             self.spend(a.node().len(), at)?;
             let (left, right) = (a.node().items.borrow(), b.node().items.borrow());
             equal = left.iter().zip(right.iter()).enumerate().all(|(index, (left, right))| {

@@ -4,10 +4,11 @@
 //! (`store`), and the computed inputs (`inputs`). Nothing here is shared with lowering, projection or code generation,
 //! so that they can be tested against it.
 //!
-//! Both entry points expect a stack of [`zksc_base::limits::STACK_BYTES`].
+//! Each entry point expects a stack of [`zksc_base::limits::STACK_BYTES`].
 //!
 //! This API is internal to zksc and may change in any release.
 
+mod alone;
 mod arith;
 mod block;
 mod builtin;
@@ -25,6 +26,7 @@ use zksc_base::{Failure, Host, Value};
 use zksc_frontend::Evaluator;
 use zksc_frontend::tree::{FunctionId, Program};
 
+pub use crate::alone::holds;
 use crate::machine::Machine;
 
 /// Evaluates the front end's constants.

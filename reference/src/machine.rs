@@ -2,8 +2,9 @@
 
 use std::mem;
 
+use zksc_base::host::ProofRequest;
 use zksc_base::{Failure, FailureKind, Host, Label, Span, Value, limits};
-use zksc_frontend::tree::{Expr, FunctionId, LocalId, Program};
+use zksc_frontend::tree::{Expr, Function, FunctionId, LocalId, Program};
 
 use crate::block::Block;
 use crate::collect::Collector;
@@ -22,8 +23,10 @@ const STACK_BYTES: usize = limits::STACK_BYTES / 2;
 
 pub struct Machine<'a> {
     pub program: &'a Program,
-    /// A constant has none.
+    /// A constant has none, and nor has a prove side that runs alone.
     pub host: Option<&'a mut dyn Host>,
+    /// Set when the prove side runs alone, on these inputs.
+    pub stated: Option<&'a ProofRequest>,
     /// The sides that evaluate the current expression.
     pub side: Label,
     pub frame: Frame,
@@ -65,10 +68,23 @@ impl<'a> Machine<'a> {
         Self::new(program, None, CONSTANT_STEPS, CONSTANT_BYTES)
     }
 
+    pub fn for_prove_side(program: &'a Program, request: &'a ProofRequest, function: &Function) -> Self {
+        let mut machine = Self::new(program, None, u64::MAX, RUN_BYTES);
+        machine.locals.resize_with(function.locals.len(), Val::default);
+        machine.frame.dual = Some(CallPath::default());
+        (machine.stated, machine.side) = (Some(request), Label::P);
+        machine
+    }
+
+    fn is_constant(&self) -> bool {
+        self.host.is_none() && self.stated.is_none()
+    }
+
     fn new(program: &'a Program, host: Option<&'a mut dyn Host>, steps: u64, bytes: usize) -> Self {
         Self {
             program,
             host,
+            stated: None,
             side: Label::C,
             frame: Frame::default(),
             blocks: vec![],
@@ -147,9 +163,8 @@ impl<'a> Machine<'a> {
         result.map_err(|kind| self.failure(kind, at))
     }
 
-    /// Refuses `what` in a constant.
-    pub fn require_host(&self, what: &str, at: Span) -> Outcome<()> {
-        if self.host.is_some() { Ok(()) } else { Err(self.refusal(&format!("cannot {what}"), at)) }
+    pub fn refuse_in_constant(&self, what: &str, at: Span) -> Outcome<()> {
+        if self.is_constant() { Err(self.refusal(&format!("cannot {what}"), at)) } else { Ok(()) }
     }
 
     pub fn ask_host<T>(
@@ -158,8 +173,8 @@ impl<'a> Machine<'a> {
         at: Span,
         request: impl FnOnce(&mut dyn Host) -> Result<T, Failure>,
     ) -> Outcome<T> {
-        self.require_host(what, at)?;
-        let host = self.host.as_deref_mut().expect("just checked");
+        self.refuse_in_constant(what, at)?;
+        let host = self.host.as_deref_mut().expect("only the compute side asks the host");
         request(host).map_err(|mut failure| {
             if failure.predicate.is_none() {
                 failure.calls.extend(self.calls.iter().rev());
@@ -202,18 +217,18 @@ impl<'a> Machine<'a> {
     }
 
     pub fn out_of_memory(&self, at: Span) -> Box<Failure> {
-        match self.host {
-            Some(_) => self.failure(FailureKind::OutOfMemory, at),
-            None => self.refusal("must stay within the limit on memory, and this one does not", at),
+        match self.is_constant() {
+            false => self.failure(FailureKind::OutOfMemory, at),
+            true => self.refusal("must stay within the limit on memory, and this one does not", at),
         }
     }
 
-    pub fn check_stack(&self, at: Span) -> Outcome<()> {
+    fn check_stack(&self, at: Span) -> Outcome<()> {
         let used = self.stack_start.abs_diff(stack_position()) + self.locals.len() * ITEM_BYTES;
-        match self.host {
+        match self.is_constant() {
             _ if used <= STACK_BYTES => Ok(()),
-            Some(_) => Err(self.failure(FailureKind::StackOverflow, at)),
-            None => Err(self.refusal("must stay within the limit on recursion, and this one does not", at)),
+            false => Err(self.failure(FailureKind::StackOverflow, at)),
+            true => Err(self.refusal("must stay within the limit on recursion, and this one does not", at)),
         }
     }
 }
