@@ -1,0 +1,38 @@
+//! Measures zksc beside its peers in one run. An argument picks the stages whose names contain it.
+
+mod circuits;
+mod measure;
+mod native;
+mod report;
+
+use std::path::Path;
+
+use report::Report;
+
+const ZKSC: &str = env!("CARGO_BIN_EXE_zksc");
+
+type Stage = fn(&Path, &mut Report);
+
+fn main() {
+    let filter = std::env::args().skip(1).find(|argument| !argument.starts_with("--")).unwrap_or_default();
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bench");
+    std::fs::create_dir_all(&folder).expect("a folder to work in");
+    let mut report = Report::default();
+    let stages: [(&str, Stage); 7] = [
+        ("compile", circuits::compile),
+        ("witness", circuits::witness),
+        ("prove", circuits::prove),
+        ("run", circuits::run),
+        ("scale", circuits::scale),
+        ("native", native::compute),
+        ("start", native::start),
+    ];
+    for (name, stage) in stages.into_iter().filter(|(name, _)| name.contains(&filter)) {
+        eprintln!("measuring {name}");
+        stage(&folder, &mut report);
+    }
+    print!("{}", report.table());
+    let chart = folder.join("ratios.svg");
+    std::fs::write(&chart, report.chart()).expect("a chart");
+    println!("\nThe chart is {}", chart.display());
+}
