@@ -78,7 +78,7 @@ impl Values {
         }
     }
 
-    /// A node's value from those before it, and its failure if its path is taken. What fails gives zeros.
+    /// A node's value from those before it, and its failure. What fails, or has a false guard, gives zeros.
     pub fn compute(
         &self,
         circuit: &Circuit,
@@ -105,8 +105,8 @@ impl Values {
             }
         };
         match outcome {
+            _ if node.guard.is_some_and(|guard| !self.word(guard).is_true()) => (zero, None),
             Ok(value) => (value, None),
-            Err(_) if node.guard.is_some_and(|guard| !self.word(guard).is_true()) => (zero, None),
             Err((kind, mut origins)) => {
                 origins.push(node.origin);
                 (zero, Some((kind, origins)))

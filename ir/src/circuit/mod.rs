@@ -105,8 +105,8 @@ pub struct Node {
     pub ty: Scalar,
     /// The `bool` that says whether the path to an operation that can fail is taken; `None` if it always is.
     ///
-    /// Under a false guard the operation cannot fail. If it would have, it gives some value of its type (for `Below`,
-    /// some value below the limit), on which the circuit's verdict does not depend. A node that can fail is never dead.
+    /// Under a false guard the operation cannot fail, and gives some value of its type (for `Below`, some value below
+    /// the limit), on which the circuit's verdict does not depend. A node that can fail is never dead.
     pub guard: Option<NodeId>,
     pub origin: OriginId,
 }

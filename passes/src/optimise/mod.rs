@@ -1,6 +1,17 @@
 //! The passes on the circuit graph, in the order in which they run after unrolling.
+//!
+//! Each keeps the set of accepted inputs, and the results of `main` on those. Which node fails first may change, so
+//! a false predicate is explained from the graph as it was unrolled.
 
-use zksc_ir::circuit::Circuit;
+mod literal;
+mod merge;
+mod saturate;
+mod specialise_calls;
+mod split_assertions;
+mod sweep;
+
+pub use saturate::rules;
+use zksc_ir::circuit::{Circuit, Graph, Library, POSEIDON};
 
 /// The real number of constraints of a circuit, or `None` if that is past the limit.
 pub type Cost<'a> = &'a dyn Fn(&Circuit) -> Option<usize>;
@@ -12,4 +23,41 @@ pub struct Pass {
     pub run: fn(Circuit, Cost<'_>) -> Circuit,
 }
 
-pub const PASSES: &[Pass] = &[];
+pub const PASSES: &[Pass] = &[
+    Pass { name: "split-assertions", level: 1, run: split_assertions::run },
+    Pass { name: "merge-calls", level: 1, run: merge::calls },
+    Pass { name: "merge-arithmetic", level: 2, run: merge::arithmetic },
+    Pass { name: "saturate", level: 2, run: saturate::algebra },
+    Pass { name: "factor-checked", level: 2, run: saturate::checked },
+    Pass { name: "specialise-calls", level: 1, run: specialise_calls::run },
+    Pass { name: "sweep", level: 1, run: sweep::run },
+];
+
+/// The circuit with each graph that has a plan rebuilt by it, or `None` if none has, which is the common and cheap case.
+fn rewrite<Plan>(
+    circuit: &Circuit,
+    mut plan: impl FnMut(&Graph) -> Option<Plan>,
+    build: impl Fn(Plan, &mut Library, &Graph) -> Graph,
+) -> Option<Circuit> {
+    // The built-in hash is made in its final form.
+    let templates =
+        circuit.templates.iter().map(|template| (template.name != POSEIDON).then_some(&template.graph));
+    let plans: Vec<Option<Plan>> = templates.chain([Some(&circuit.main)]).map(|graph| plan(graph?)).collect();
+    if plans.iter().all(Option::is_none) {
+        return None;
+    }
+    let mut plans = plans.into_iter();
+    Some(circuit.clone().rebuild(|library, graph| match plans.next().flatten() {
+        Some(plan) => build(plan, library, graph),
+        None => graph.clone(),
+    }))
+}
+
+/// The candidate, if there is one and it has no more constraints than the circuit.
+fn cheaper(circuit: Circuit, candidate: Option<Circuit>, cost: Cost<'_>) -> Circuit {
+    let count = |circuit| cost(circuit).unwrap_or(usize::MAX);
+    match candidate {
+        Some(candidate) if count(&candidate) <= count(&circuit) => candidate,
+        _ => circuit,
+    }
+}
