@@ -7,7 +7,9 @@ fn cost(prelude: &str, params: &str, body: &str) -> usize {
     let names: Vec<&str> = params.split(", ").filter_map(|param| param.split(' ').next_back()).collect();
     let names = names.join(", ");
     let total = |body| {
-        count(&optimise(unroll(&format!("{prelude} void main({params}) {{ prove p with pub ({names}) {{ {body} }}; }}"))))
+        count(&optimise(unroll(&format!(
+            "{prelude} void main({params}) {{ prove p with pub ({names}) {{ {body} }}; }}"
+        ))))
     };
     total(body) - total("")
 }
@@ -21,7 +23,8 @@ fn a_hash_in_each_arm_costs_one_hash_and_one_swap() {
         "hash r = 0; if (c) r = poseidon(a, b); else r = poseidon(b, a); assert h == r;",
         "assert h == node(c, a, b);",
     ] {
-        let node = "hash node(bool c, hash a, hash b) { if (c) return poseidon(a, b); return poseidon(b, a); }";
+        let node =
+            "hash node(bool c, hash a, hash b) { if (c) return poseidon(a, b); return poseidon(b, a); }";
         assert_eq!(hashing(node, body), 241, "{body}");
     }
 }
@@ -42,7 +45,10 @@ fn the_arms_of_a_switch_share_one_hash() {
 fn a_small_function_in_each_arm_is_computed_once() {
     let f = "field f(field a, field b) { field s = a * a; return s * s * a + b * a; }";
     let params = "field out, bool c, field a, field b";
-    let (once, twice) = (cost(f, params, "assert out == f(a, b);"), cost(f, params, "assert out == (c ? f(a, b) : f(b, a));"));
+    let (once, twice) = (
+        cost(f, params, "assert out == f(a, b);"),
+        cost(f, params, "assert out == (c ? f(a, b) : f(b, a));"),
+    );
     assert!(twice <= once + 1, "{once} {twice}");
 }
 
@@ -82,7 +88,9 @@ fn the_spellings_of_a_bit_function_cost_the_same() {
 #[test]
 fn a_conditional_write_costs_the_same_at_any_length() {
     let at = |length: usize| {
-        let body = format!("field[{length}] cells = [x; {length}]; if (c) cells[3] = y; assert cells[3] * cells[4] == out;");
+        let body = format!(
+            "field[{length}] cells = [x; {length}]; if (c) cells[3] = y; assert cells[3] * cells[4] == out;"
+        );
         cost("", "field out, bool c, field x, field y", &body)
     };
     assert_eq!([at(5), at(100_000)], [2, 2]);
@@ -115,7 +123,8 @@ fn a_long_message_reuses_its_compression() {
         let circuit = unroll(&format!(
             "void main(u8[32] d, u8[{length}] m) {{ prove p with pub (d) priv (m) {{ assert d == sha256(m); }}; }}"
         ));
-        circuit.main.nodes.len() + circuit.templates.iter().map(|template| template.graph.nodes.len()).sum::<usize>()
+        circuit.main.nodes.len()
+            + circuit.templates.iter().map(|template| template.graph.nodes.len()).sum::<usize>()
     };
     assert!(nodes(1024) < 2 * nodes(256));
 }

@@ -45,7 +45,17 @@ fn unused_inputs_keep_to_their_types() {
     expect_numbers(
         &circuit,
         &[&[0, 0, 0, 0], &[1, 0, 255, 0], &[1, 1, 7, 2]],
-        &[&[2, 0, 0, 0], &[-1, 0, 0, 0], &[1, 2, 0, 0], &[1, 0, 256, 0], &[1, 1, 7, 3], &[1, 0, 7, 1], &[0, 1, 0, 0], &[0, 0, 1, 0], &[0, 1, 0, 1]],
+        &[
+            &[2, 0, 0, 0],
+            &[-1, 0, 0, 0],
+            &[1, 2, 0, 0],
+            &[1, 0, 256, 0],
+            &[1, 1, 7, 3],
+            &[1, 0, 7, 1],
+            &[0, 1, 0, 0],
+            &[0, 0, 1, 0],
+            &[0, 1, 0, 1],
+        ],
     );
 }
 
@@ -111,7 +121,8 @@ fn verify_compares_the_digest_of_the_claim() {
 #[test]
 fn poseidon_agrees_with_the_native_hash_at_every_width() {
     for count in 1..=poseidon::MAX_INPUTS {
-        let arguments: Vec<String> = (0..count).map(|at| if at == 1 { "2".into() } else { format!("xs[{at}]") }).collect();
+        let arguments: Vec<String> =
+            (0..count).map(|at| if at == 1 { "2".into() } else { format!("xs[{at}]") }).collect();
         let circuit = unroll(&format!(
             "void main(hash h, field[{count}] xs) {{ prove p with pub (h) priv (xs) {{ assert h == poseidon({}); }}; }}",
             arguments.join(", ")
@@ -158,7 +169,8 @@ fn a_merged_and_specialised_hash_keeps_its_order() {
     let program = "void main(hash h, bool c, field a) {
       prove p with pub (h) priv (c, a) { assert h == (c ? poseidon(a, 5, 0) : poseidon(5, a, 0)); };
     }";
-    let case = |hashed: [i128; 3], c: i128| [vec![poseidon::hash(&fields(&hashed))], fields(&[c, 9])].concat();
+    let case =
+        |hashed: [i128; 3], c: i128| [vec![poseidon::hash(&fields(&hashed))], fields(&[c, 9])].concat();
     let honest = [case([9, 5, 0], 1), case([5, 9, 0], 0)];
     // With c = 2 the selections would give 13 and 1.
     let forged = [case([9, 5, 0], 0), case([5, 9, 0], 1), case([13, 1, 0], 2)];

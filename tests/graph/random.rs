@@ -34,9 +34,11 @@ struct Writer {
 impl Writer {
     fn graph(seed: u64) -> Circuit {
         let inputs = [("bool", "c", 3), ("u4", "u", 2), ("i4", "i", 2), ("field", "f", 2)];
-        let visible = inputs.iter().flat_map(|&(ty, name, n)| (0..n).map(move |k| (ty, format!("%{name}[{k}]"))));
+        let visible =
+            inputs.iter().flat_map(|&(ty, name, n)| (0..n).map(move |k| (ty, format!("%{name}[{k}]"))));
         let random = StdRng::seed_from_u64(seed);
-        let mut writer = Self { random, text: PRELUDE.into(), visible: visible.collect(), guard: "true".into() };
+        let mut writer =
+            Self { random, text: PRELUDE.into(), visible: visible.collect(), guard: "true".into() };
         let results = TYPES.map(|ty| writer.value(ty, 4));
         parse(&format!("{}return {}\n}}", writer.text, results.join(", ")))
     }
@@ -92,7 +94,8 @@ impl Writer {
         let opposite = self.line(format!("not {condition}"));
         let (outer, visible) = (self.guard.clone(), self.visible.len());
         let [then, otherwise] = [&condition, &opposite].map(|taken| {
-            self.guard = if outer == "true" { taken.clone() } else { self.line(format!("and {outer}, {taken}")) };
+            self.guard =
+                if outer == "true" { taken.clone() } else { self.line(format!("and {outer}, {taken}")) };
             let value = self.value(ty, depth);
             self.visible.truncate(visible);
             value
@@ -105,8 +108,23 @@ impl Writer {
         let operator = self.pick(match ty {
             "bool" => &["and", "and", "or", "xor", "not", "eq", "ne", "lt", "le", "gt", "ge"],
             "field" => &["add", "sub", "mul", "mul", "neg", "mix", "mix", "cast", "factor", "bits"],
-            "u4" => &["add", "mul", "div", "and", "or", "xor", "not", "shl", "grow", "grow", "strict", "factor", "lookup"],
-            _ => &["add", "sub", "mul", "rem", "wrapping_add", "wrapping_mul", "xor", "or", "neg", "cast", "factor"],
+            "u4" => &[
+                "add", "mul", "div", "and", "or", "xor", "not", "shl", "grow", "grow", "strict", "factor",
+                "lookup",
+            ],
+            _ => &[
+                "add",
+                "sub",
+                "mul",
+                "rem",
+                "wrapping_add",
+                "wrapping_mul",
+                "xor",
+                "or",
+                "neg",
+                "cast",
+                "factor",
+            ],
         });
         let from = match operator {
             "eq" | "ne" | "cast" => self.pick(&TYPES),
@@ -114,7 +132,8 @@ impl Writer {
             _ => ty,
         };
         let (a, b, x) = (self.value(from, depth), self.value(from, depth / 2), self.leaf(from));
-        let arithmetic = |this: &mut Self, text| if ty == "field" { this.line(text) } else { this.checked(text) };
+        let arithmetic =
+            |this: &mut Self, text| if ty == "field" { this.line(text) } else { this.checked(text) };
         match operator {
             "not" => self.line(format!("not {a}")),
             "neg" => arithmetic(self, format!("neg {a}")),
@@ -209,9 +228,11 @@ fn each_pass_keeps_what_is_accepted() {
         let mut current = if seed % 2 == 0 { folded(plain.clone()) } else { plain.clone() };
         for (pass, changes) in PASSES.iter().zip(&mut changes) {
             let after = force(pass.name, current.clone());
-            *changes += usize::from(after.main != current.main || force(pass.name, plain.clone()).main != plain.main);
+            *changes +=
+                usize::from(after.main != current.main || force(pass.name, plain.clone()).main != plain.main);
             for inputs in inputs(&plain, seed) {
-                let (found, expected) = (circuit::results(&after, &inputs), circuit::results(&plain, &inputs));
+                let (found, expected) =
+                    (circuit::results(&after, &inputs), circuit::results(&plain, &inputs));
                 assert_eq!(found.ok(), expected.ok(), "`{}` at {inputs:?} on\n{current}\n{after}", pass.name);
             }
             current = after;

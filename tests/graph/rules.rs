@@ -30,7 +30,12 @@ fn variables(pattern: &str) -> BTreeSet<String> {
 }
 
 /// Appends the operations of the expression at the front of `tokens`, and gives its value.
-fn translate(tokens: &mut std::slice::Iter<'_, String>, ty: Scalar, guard: &str, body: &mut String) -> Option<String> {
+fn translate(
+    tokens: &mut std::slice::Iter<'_, String>,
+    ty: Scalar,
+    guard: &str,
+    body: &mut String,
+) -> Option<String> {
     match tokens.next()?.as_str() {
         ")" => return None,
         "(" => {}
@@ -49,8 +54,16 @@ fn translate(tokens: &mut std::slice::Iter<'_, String>, ty: Scalar, guard: &str,
 }
 
 /// One side of a rule as a circuit whose first parameter is the guard. `ending` makes its last lines from its value.
-fn side(rule: &Rule, pattern: &str, ty: Scalar, guard: &str, ending: impl Fn(&str) -> (String, String)) -> Circuit {
-    let declare = |name: String| format!(", secret %{name}: {}", if name == "c" || name == "d" { Scalar::Bool } else { ty });
+fn side(
+    rule: &Rule,
+    pattern: &str,
+    ty: Scalar,
+    guard: &str,
+    ending: impl Fn(&str) -> (String, String),
+) -> Circuit {
+    let declare = |name: String| {
+        format!(", secret %{name}: {}", if name == "c" || name == "d" { Scalar::Bool } else { ty })
+    };
     let params: String = variables(rule.left).into_iter().map(declare).collect();
     let mut body = String::new();
     let value = translate(&mut tokens(pattern).iter(), ty, guard, &mut body).expect("an expression");
@@ -63,12 +76,14 @@ fn plain(rule: &Rule, pattern: &str, ty: Scalar, guard: &str) -> Circuit {
 }
 
 fn assignments(params: &[Scalar], random: &mut StdRng) -> Vec<Vec<Field>> {
-    let small: Option<Vec<_>> = params.iter().map(|ty| ty.bounds().filter(|(low, high)| high - low < 8)).collect();
+    let small: Option<Vec<_>> =
+        params.iter().map(|ty| ty.bounds().filter(|(low, high)| high - low < 8)).collect();
     let Some(ranges) = small else {
         return (0..SAMPLES).map(|_| params.iter().map(|&ty| sample(ty, random)).collect()).collect();
     };
     ranges.into_iter().fold(vec![vec![]], |prefixes, (low, high)| {
-        let extend = |prefix: Vec<Field>| (low..=high).map(move |value| [&prefix[..], &[Field::from(value)]].concat());
+        let extend =
+            |prefix: Vec<Field>| (low..=high).map(move |value| [&prefix[..], &[Field::from(value)]].concat());
         prefixes.into_iter().flat_map(extend).collect()
     })
 }
@@ -125,7 +140,9 @@ fn the_checker_rejects_wrong_rules() {
 fn no_rule_lets_a_forged_result_through() {
     let mut random = StdRng::seed_from_u64(2);
     let tables = [(ALGEBRA, "saturate"), (CHECKED, "factor-checked")];
-    for (rule, pass) in tables.into_iter().flat_map(|(rules, pass)| rules.iter().map(move |rule| (rule, pass))) {
+    for (rule, pass) in
+        tables.into_iter().flat_map(|(rules, pass)| rules.iter().map(move |rule| (rule, pass)))
+    {
         let candidates = [Scalar::Int(IntType::U8), Scalar::Field, Scalar::Bool];
         let ty = candidates.into_iter().find(|&ty| rule.domain.admits(ty)).expect("a type");
         let meaning = plain(rule, rule.left, ty, "");
@@ -136,7 +153,8 @@ fn no_rule_lets_a_forged_result_through() {
         let [left, right] = [rule.left, rule.right].map(|pattern| side(rule, pattern, ty, "", claimed));
         for system in [force(pass, left), right].iter().map(System::new) {
             for _ in 0..20 {
-                let inputs: Vec<Field> = meaning.main.params.iter().map(|&ty| sample(ty, &mut random)).collect();
+                let inputs: Vec<Field> =
+                    meaning.main.params.iter().map(|&ty| sample(ty, &mut random)).collect();
                 let with = |claim: Field| [&[claim], &inputs[..]].concat();
                 let Ok(results) = circuit::results(&meaning, &inputs) else {
                     assert!((0..256).all(|claim| !system.accepts(&with(claim.into()))), "{rule:?}");
@@ -144,7 +162,10 @@ fn no_rule_lets_a_forged_result_through() {
                 };
                 let (truth, lie) = (results[0], Field::one() - results[0]);
                 assert!(system.accepts(&with(truth)), "{rule:?}");
-                assert!(!system.accepts(&with(lie)) && !system.accepts_swapped_claim(&with(truth), lie), "{rule:?}");
+                assert!(
+                    !system.accepts(&with(lie)) && !system.accepts_swapped_claim(&with(truth), lie),
+                    "{rule:?}"
+                );
             }
         }
     }
