@@ -5,7 +5,8 @@ use zksc_base::{IntType, Value};
 use crate::agree;
 
 const TYPES: [IntType; 5] = [IntType::INT, IntType::U8, IntType::U16, IntType::U32, IntType::U64];
-const OPERATORS: [&str; 16] = ["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "<", "<=", ">", ">=", "==", "!="];
+const OPERATORS: [&str; 16] =
+    ["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "<", "<=", ">", ">=", "==", "!="];
 const FUNCTIONS: [&str; 5] = ["wrapping_add", "wrapping_sub", "wrapping_mul", "rotl", "rotr"];
 
 fn edges(int: IntType) -> Vec<i128> {
@@ -14,30 +15,39 @@ fn edges(int: IntType) -> Vec<i128> {
     values.into_iter().filter(|&value| int.contains(value)).collect()
 }
 
-fn forms(int: IntType) -> Vec<String> {
-    let with = |right: String| {
-        let infix = OPERATORS.map(|operator| format!("a {operator} {right}"));
-        infix.into_iter().chain(FUNCTIONS.map(|function| format!("{function}(a, {right})")))
-    };
-    let constants = edges(int).into_iter().map(|value| format!("({value})"));
+/// Statements that print something of `a` alone.
+fn unary_cases(int: IntType) -> Vec<String> {
     let casts = TYPES.iter().flat_map(|to| [format!("({to}) a"), format!("({to}) (field) a")]);
-    let others = ["-a", "~a", "(field) a"].map(String::from);
-    constants.flat_map(with).chain(casts).chain(others).chain(with("b".into())).collect()
+    let plain =
+        casts.chain(["-a", "~a", "(field) a"].map(String::from)).map(|form| format!("print({form});"));
+    let with_constant =
+        |value| binary_cases("k").into_iter().map(move |case| format!("{{ {int} k = {value}; {case} }}"));
+    plain.chain(edges(int).into_iter().flat_map(with_constant)).collect()
+}
+
+fn binary_cases(right: &str) -> Vec<String> {
+    let infix = OPERATORS.map(|operator| format!("print(a {operator} {right});"));
+    infix.into_iter().chain(FUNCTIONS.map(|function| format!("print({function}(a, {right}));"))).collect()
+}
+
+/// Runs each case on every edge value of `a`, and each of `rights`.
+fn check(int: IntType, cases: &[String], rights: &[i128]) {
+    let (mut arms, mut inputs) = (String::new(), vec![]);
+    for (case, number) in cases.iter().zip(0..) {
+        arms += &format!("case {number}: {case}\n");
+        for a in edges(int) {
+            inputs.extend(rights.iter().map(|&b| [number, a, b].map(Value::Int).to_vec()));
+        }
+    }
+    let text = format!("void main(int which, {int} a, {int} b) {{ switch (which) {{\n{arms}}} }}");
+    let failures = agree(&text, &inputs).iter().filter(|(_, outcome)| outcome.is_err()).count();
+    assert!((1..inputs.len() / 2).contains(&failures), "{failures} of {} failed", inputs.len());
 }
 
 #[test]
 fn edge_values_agree() {
     for int in TYPES {
-        let (mut cases, mut inputs) = (String::new(), vec![]);
-        for (number, form) in forms(int).iter().enumerate() {
-            cases += &format!("case {number}: print({form});\n");
-            let rights = if form.trim_end_matches(')').ends_with('b') { edges(int) } else { vec![0] };
-            for a in edges(int) {
-                inputs.extend(rights.iter().map(|&b| [number as i128, a, b].map(Value::Int).to_vec()));
-            }
-        }
-        let text = format!("void main(int which, {int} a, {int} b) {{ switch (which) {{\n{cases}}} }}");
-        let failures = agree(&text, &inputs).iter().filter(|(_, outcome)| outcome.is_err()).count();
-        assert!((1..inputs.len() / 2).contains(&failures), "{failures} of {} failed", inputs.len());
+        check(int, &unary_cases(int), &[0]);
+        check(int, &binary_cases("b"), &edges(int));
     }
 }

@@ -14,7 +14,7 @@ class World {
   mut int[2][2] grid;
   mut Frozen frozen;
   mut int clock;
-  int[2][] list;
+  int[][2] list;
   ref int[2] cell;
   int tick() { this.clock += 1; return this.clock; }
   int[2] get() { return this.row; }
@@ -30,7 +30,8 @@ int hold(int[2] x, World w) { w.list[1] = x; return w.tick(); }
 int after(int[2] x, int v) { return x[0] + x[1] + v; }
 ";
 
-const ROW_PLACES: &[&str] = &["a", "b", "a", "b", "m[0]", "n[1]", "w.row", "w.grid[0]", "w.list[0]", "w.list[1]", "(*w.cell)"];
+const ROW_PLACES: &[&str] =
+    &["a", "b", "a", "b", "m[0]", "n[1]", "w.row", "w.grid[0]", "w.list[0]", "w.list[1]", "(*w.cell)"];
 const GRID_PLACES: &[&str] = &["m", "n", "w.grid"];
 
 struct Generator(StdRng);
@@ -60,7 +61,9 @@ impl Generator {
                     "($G)[0]",
                     "($I % 2 == 0 ? $R : $R)",
                 ]),
-                "G" if deeper => self.pick(&["[$R, $R]", "[$R; 2]", "regrid($G, $R, $I)", "($I % 2 == 0 ? $G : $G)"]),
+                "G" if deeper => {
+                    self.pick(&["[$R, $R]", "[$R; 2]", "regrid($G, $R, $I)", "($I % 2 == 0 ? $G : $G)"])
+                }
                 "I" if deeper => self.pick(&["peek($R, w)", "hold($R, w)", "after($R, $I) % 1000"]),
                 "R" | "r" => self.pick(ROW_PLACES),
                 "G" | "g" => self.pick(GRID_PLACES),

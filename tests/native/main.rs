@@ -90,6 +90,11 @@ fn agree(text: &str, inputs: &[Vec<Value>]) -> Vec<(Recorder, Result<(), Failure
         inputs.iter().map(run).collect()
     };
     std::thread::scope(|scope| {
-        std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, compare).unwrap().join().unwrap()
+        std::thread::Builder::new()
+            .stack_size(STACK_BYTES)
+            .spawn_scoped(scope, compare)
+            .unwrap()
+            .join()
+            .unwrap()
     })
 }

@@ -11,7 +11,8 @@ fn a_long_chain_keeps_few_proofs_alive() {
           proofOf[step] last = prove step with pub (n = 0) { assert n >= 0; };
           proofOf[next] latest = null;
           for (int i = 1; i <= 500; i++) {
-            latest = prove next with pub (n = latest == null ? 1 : latest.n + 1) { assert n > 0; };
+            int n = latest == null ? 1 : latest.n + 1;
+            latest = prove next with pub (n) { assert n > 0; };
           }
           print([last.n, latest.n]);
         }";

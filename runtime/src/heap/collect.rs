@@ -8,6 +8,9 @@ use super::{
 /// A block that is fuller than this is not worth searching for room.
 const FULL_BLOCK_BYTES: usize = BLOCK_BYTES / 8 * 7;
 
+/// A small heap may triple between collections, which halves the marking. A large one may only double, plus this.
+const MAX_EXTRA_ALLOWANCE: usize = 32 << 20;
+
 impl Heap {
     /// Keeps what can be reached from `roots`, from the registers, or from the stack below `stack_top`.
     pub fn collect(&mut self, roots: &[Address], stack_top: usize) {
@@ -32,7 +35,7 @@ impl Heap {
         self.release_handles();
         let live = self.sweep_blocks() + self.sweep_large_objects();
         self.allocated = 0;
-        self.allowance = live.max(MIN_ALLOWANCE);
+        self.allowance = (live + live.min(MAX_EXTRA_ALLOWANCE)).max(MIN_ALLOWANCE);
     }
 
     fn return_runs(&mut self) {
