@@ -40,7 +40,7 @@ impl Host for Recorder {
 
     fn prove(&mut self, request: ProofRequest, _: Span) -> Result<Arc<Proof>, Failure> {
         let evidence = Evidence::Made(Arc::new(Heavy));
-        let proof = Arc::new(Proof { predicate: request.predicate, public: request.inputs, evidence });
+        let proof = Arc::new(Proof::new(request.predicate, request.inputs, evidence));
         self.proofs.retain(|proof| proof.strong_count() > 0);
         self.proofs.push(Arc::downgrade(&proof));
         self.most_proofs_alive = self.most_proofs_alive.max(self.proofs.len());
