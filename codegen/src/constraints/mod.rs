@@ -1,8 +1,48 @@
+//! From the circuit graph to R1CS and a witness program. `docs/constraints.md` gives the gadgets and the argument for
+//! their soundness.
+//!
+//! Each graph becomes a `unit`: `demand` finds what is needed of each node, `lower` applies the gadgets, `facts` makes
+//! the range checks that remain, `fuse` constrains the bit functions, and `substitute` removes linear constraints.
+//! Then `stamp` copies out the units.
+
+mod bits;
+mod boundary;
+pub(crate) mod builder;
+mod decompose;
+mod demand;
+mod divide;
+mod enforce;
+mod facts;
+mod fuse;
+mod inline;
+pub(crate) mod linear;
+mod lookup;
+mod lower;
+mod num;
+mod range;
+pub(crate) mod schedule;
+mod stamp;
+mod steps;
+mod substitute;
+mod table;
+#[cfg(test)]
+pub(crate) mod tests;
+pub(crate) mod unit;
+mod word;
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
 use zksc_base::Diagnostic;
-use zksc_ir::circuit::{Circuit, OriginId};
+use zksc_ir::circuit::{Circuit, OriginId, Role};
 use zksc_r1cs::R1cs;
 
+use crate::circom;
 use crate::witness::Recipe;
+use inline::Paths;
+pub use steps::STEPS;
+use steps::{Step, Steps};
+use unit::{TooLarge, Units};
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -13,32 +53,84 @@ pub struct Options {
     pub skip: Vec<String>,
 }
 
-/// The optimisations of constraint generation.
-pub const STEPS: &[&str] = &[];
-
+/// Every input keeps its wire, in order from wire 1. So the system holds for a witness just if the predicate does for
+/// the inputs in it.
 pub struct Compiled {
     pub r1cs: R1cs,
     pub recipe: Recipe,
+    pub(crate) units: Units,
+    paths: Paths,
 }
 
 impl Compiled {
-    /// The contents of circom's `.sym` file.
-    pub fn symbols(&self, _circuit: &Circuit) -> String {
-        todo!()
+    /// The contents of circom's `.sym` file. Inputs are named as in the emitted Circom.
+    pub fn symbols(&self, circuit: &Circuit) -> String {
+        let inputs = circom::scalar_names(circuit);
+        let others = (inputs.len() + 1..self.r1cs.wires).map(|wire| format!("$wire[{wire}]"));
+        let mut text = String::new();
+        for (name, wire) in inputs.into_iter().chain(others).zip(1..) {
+            writeln!(text, "{wire},{wire},0,main.{name}").expect("a string takes any text");
+        }
+        text
     }
 
     /// Where the constraints come from, adding up to their number: the origins of the template calls, outermost
     /// first, then the node's own; and how many. A parameter's origin is its input's declaration.
     pub fn attribution(&self) -> Vec<(Vec<OriginId>, usize)> {
-        todo!()
+        let mut units: Vec<BTreeMap<Vec<OriginId>, usize>> = vec![];
+        for unit in &self.units.all {
+            let mut sites = BTreeMap::<_, usize>::new();
+            let own = unit.rows.origins.iter().map(|&path| (path, None));
+            let called = unit.source.calls.iter().map(|call| (call.origin, Some(call.unit)));
+            own.chain(called).for_each(|site| *sites.entry(site).or_default() += 1);
+            let mut counts = BTreeMap::new();
+            let itself = BTreeMap::from([(vec![], 1)]);
+            for ((path, callee), times) in sites {
+                let outer = self.paths.origins(path);
+                for (inner, count) in callee.map_or(&itself, |callee| &units[callee]) {
+                    *counts.entry([&outer[..], inner].concat()).or_default() += times * count;
+                }
+            }
+            units.push(counts);
+        }
+        units.pop().into_iter().flatten().collect()
     }
 }
 
-pub fn compile(_circuit: &Circuit, _options: &Options) -> Result<Compiled, Diagnostic> {
-    todo!()
+pub fn compile(circuit: &Circuit, options: &Options) -> Result<Compiled, Diagnostic> {
+    let (mut units, paths) = build(circuit, options)?;
+    let public =
+        circuit.inputs.iter().filter(|input| input.role == Role::Public).map(|input| input.width).sum();
+    let too_wide = || Diagnostic::error(format!("predicate `{}` needs more than 2^32 wires", circuit.name));
+    let (r1cs, recipe) = stamp::stamp(&mut units, public).ok_or_else(too_wide)?;
+    Ok(Compiled { r1cs, recipe, units, paths })
 }
 
 /// How many constraints `compile` gives, without stamping out templates.
-pub fn count(_circuit: &Circuit, _options: &Options) -> Option<usize> {
-    todo!()
+pub fn count(circuit: &Circuit, options: &Options) -> Option<usize> {
+    build(circuit, options).ok().map(|(units, _)| units.main().constraints)
+}
+
+fn build(circuit: &Circuit, options: &Options) -> Result<(Units, Paths), Diagnostic> {
+    let steps = Steps::new(options);
+    let inline::Bodies { graphs, paths } = inline::inline(circuit, steps.has(Step::Inline));
+    let mut units = Units::default();
+    for (template, graph) in graphs {
+        let is_main = template == circuit.templates.len();
+        if let Err(TooLarge(path)) = units.add(template, &graph, is_main, steps, options.max_constraints) {
+            return Err(too_large(circuit, options, paths.origins(path)[0]));
+        }
+    }
+    Ok((units, paths))
+}
+
+fn too_large(circuit: &Circuit, options: &Options, origin: OriginId) -> Diagnostic {
+    let callers = std::iter::successors(Some(origin), |origin| circuit.origins[origin.index()].caller);
+    let outermost = &circuit.origins[callers.last().unwrap_or(origin).index()];
+    Diagnostic::error(format!(
+        "predicate `{}` needs more than {} constraints",
+        circuit.name, options.max_constraints
+    ))
+    .at(outermost.span, "the limit is passed here")
+    .help("raise the limit with `--max-constraints`")
 }

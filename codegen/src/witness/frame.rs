@@ -1,0 +1,73 @@
+//! Where a function's values live.
+//!
+//! A frame holds the parameters, the results, then a slot for each field and for each integer that outlives its
+//! piece. A callee's frame follows its caller's.
+
+use super::program::{Function, Instr, Kind};
+use super::validate::Shape;
+
+/// A function is compiled in pieces of this many instructions, which keeps the time linear in its length.
+pub(super) const PIECE: usize = 400;
+
+pub(super) struct Frame {
+    pub slots: Vec<Option<usize>>,
+    /// Whether the high 64 bits of each integer are ever looked at. Mostly they are not, and are never computed.
+    pub wide: Vec<bool>,
+    pub size: usize,
+    /// With the frames of its callees.
+    pub total: usize,
+}
+
+impl Frame {
+    pub fn new(function: &Function, shape: &Shape, earlier: &[Frame]) -> Self {
+        let mut stored = vec![false; function.body.len()];
+        let mut below = 0;
+        for (position, instr) in function.body.iter().enumerate() {
+            for operand in instr.operands() {
+                stored[operand.index()] |= operand.index() / PIECE != position / PIECE;
+            }
+            stored[position] = match *instr {
+                Instr::Call { function, .. } => {
+                    below = below.max(earlier[function as usize].total);
+                    false
+                }
+                Instr::Int(_) | Instr::Field(_) => false,
+                Instr::ToInt(_) | Instr::Half(..) => true,
+                Instr::IsZero(value) => shape.kinds[value.index()] == Some(Kind::Field),
+                _ => shape.kinds[position] == Some(Kind::Field),
+            };
+        }
+        function.results.iter().for_each(|result| stored[result.index()] = true);
+
+        let mut size = function.params.len() + function.results.len();
+        let slots = function.body.iter().zip(stored).map(|(instr, stored)| match *instr {
+            Instr::Param(index) => Some(index as usize),
+            Instr::Int(_) | Instr::Field(_) => None,
+            _ => stored.then(|| {
+                size += 1;
+                size - 1
+            }),
+        });
+        let slots = slots.collect();
+        Self { slots, wide: widths(function), size, total: size + below }
+    }
+}
+
+fn widths(function: &Function) -> Vec<bool> {
+    let mut wide = vec![false; function.body.len()];
+    function.results.iter().for_each(|result| wide[result.index()] = true);
+    for (position, instr) in function.body.iter().enumerate().rev() {
+        let (looks_high, skipped) = match *instr {
+            Instr::Arith(..) => (wide[position], 0),
+            Instr::Select(..) => (wide[position], 1),
+            Instr::Extract { from, bits, .. } => (from + bits > 64, 0),
+            Instr::StoreBits { mask, .. } => (mask >> 64 != 0, 0),
+            Instr::IsZero(_) | Instr::ToField(_) | Instr::Call { .. } => (true, 0),
+            _ => (false, 0),
+        };
+        for operand in instr.operands().into_iter().skip(skipped) {
+            wide[operand.index()] |= looks_high;
+        }
+    }
+    wide
+}

@@ -1,0 +1,157 @@
+//! The functions that a witness program's machine code calls.
+//!
+//! Every pointer that they get is to a frame slot, a wire or a constant, which validation keeps in bounds. Each
+//! instruction has a slot of its own, so a result never overlaps an operand.
+
+use ark_ff::{AdditiveGroup, Field as _, PrimeField, Zero};
+use zksc_base::Field;
+
+use super::program::{Constant, Lane};
+
+/// One value in a frame. Any bits are a valid `Field` as far as memory safety goes.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(super) union Slot {
+    pub field: Field,
+    /// The low half, then the high.
+    pub int: [u64; 2],
+}
+
+pub(super) const SLOT_BYTES: usize = size_of::<Slot>();
+const _: () = assert!(SLOT_BYTES == 32 && size_of::<Field>() == 32);
+
+/// What one run shares between all its functions.
+pub(super) struct State<'a> {
+    pub data: &'a Data,
+    /// The wires that still hold the value whose inverse they are to be.
+    pub inverses: Vec<*mut Field>,
+}
+
+/// The constants of a whole recipe.
+#[derive(Default)]
+pub(super) struct Data {
+    pub fields: Vec<Field>,
+    pub tables: Vec<Box<[Constant]>>,
+    pub lanes: Vec<Box<[Lane]>>,
+}
+
+pub(super) fn halves(value: u128) -> [u64; 2] {
+    [value as u64, (value >> 64) as u64]
+}
+
+fn whole(low: u64, high: u64) -> u128 {
+    u128::from(low) | u128::from(high) << 64
+}
+
+pub(super) fn int_of(value: &Field) -> [u64; 2] {
+    match value.into_bigint().0 {
+        [low, high, 0, 0] => [low, high],
+        _ => {
+            let [low, high, ..] = (-*value).into_bigint().0;
+            halves(whole(low, high).wrapping_neg())
+        }
+    }
+}
+
+extern "C" fn add(result: &mut Field, a: &Field, b: &Field) {
+    *result = *a + b;
+}
+
+extern "C" fn sub(result: &mut Field, a: &Field, b: &Field) {
+    *result = *a - b;
+}
+
+extern "C" fn mul(result: &mut Field, a: &Field, b: &Field) {
+    *result = *a * b;
+}
+
+extern "C" fn inverse(result: &mut Field, value: &Field) {
+    *result = value.inverse().unwrap_or(Field::ZERO);
+}
+
+extern "C" fn is_zero(result: &mut [u64; 2], value: &Field) {
+    *result = [value.is_zero().into(), 0];
+}
+
+extern "C" fn to_field(result: &mut Field, low: u64, high: u64) {
+    *result = match whole(low, high) as i128 {
+        0 => Field::ZERO,
+        1 => Field::ONE,
+        value => Field::from(value),
+    };
+}
+
+extern "C" fn to_int(result: &mut [u64; 2], value: &Field) {
+    *result = int_of(value);
+}
+
+extern "C" fn half(result: &mut [u64; 2], value: &Field, upper: u64) {
+    let [a, b, c, d] = value.into_bigint().0;
+    *result = if upper == 0 { [a, b] } else { [c, d] };
+}
+
+extern "C" fn table(result: &mut Field, state: &State, table: usize, index: usize) {
+    *result = state.data.tables[table].get(index).map_or(Field::ZERO, |entry| entry.0);
+}
+
+unsafe extern "C" fn store_inverse(wire: *mut Field, state: &mut State, value: &Field) {
+    // SAFETY: validation keeps the wire in bounds.
+    unsafe { wire.write(*value) };
+    state.inverses.push(wire);
+}
+
+unsafe extern "C" fn store_bits(mut wire: *mut Field, word: u64, mut mask: u64) {
+    static BITS: [Field; 2] = [Field::ZERO, Field::ONE];
+    while mask != 0 {
+        // SAFETY: validation keeps one wire for each bit of the mask in bounds.
+        unsafe {
+            wire.write(BITS[(word >> mask.trailing_zeros() & 1) as usize]);
+            wire = wire.add(1);
+        }
+        mask &= mask - 1;
+    }
+}
+
+unsafe extern "C" fn store_lanes(wire: *mut Field, state: &State, lanes: usize, first: u64, second: u64) {
+    for (offset, lane) in state.data.lanes[lanes].iter().enumerate() {
+        let part = |word: u64, side: usize| {
+            if word >> lane.positions[side] & 1 == 1 { lane.weights[side].0 } else { Field::ZERO }
+        };
+        // SAFETY: validation keeps one wire for each lane in bounds.
+        unsafe { wire.add(offset).write(part(first, 0) + part(second, 1)) };
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Support {
+    Add,
+    Sub,
+    Mul,
+    Inverse,
+    IsZero,
+    ToField,
+    ToInt,
+    Half,
+    Table,
+    StoreInverse,
+    StoreBits,
+    StoreLanes,
+}
+
+/// Each function's symbol, address and number of 64-bit arguments, in the order of [`Support`].
+pub(super) fn symbols() -> [(&'static str, *const u8, usize); 12] {
+    [
+        ("field_add", add as *const u8, 3),
+        ("field_sub", sub as *const u8, 3),
+        ("field_mul", mul as *const u8, 3),
+        ("field_inverse", inverse as *const u8, 2),
+        ("field_is_zero", is_zero as *const u8, 2),
+        ("to_field", to_field as *const u8, 3),
+        ("to_int", to_int as *const u8, 2),
+        ("field_half", half as *const u8, 3),
+        ("table", table as *const u8, 4),
+        ("store_inverse", store_inverse as *const u8, 3),
+        ("store_bits", store_bits as *const u8, 3),
+        ("store_lanes", store_lanes as *const u8, 5),
+    ]
+}
