@@ -261,6 +261,28 @@ impl Tree {
     }
 }
 
+impl Drop for Tree {
+    /// MLIR frees a tree in time that is quadratic in its depth, so deep parts are first moved to the top.
+    fn drop(&mut self) {
+        const LEVELS_KEPT: usize = 16;
+        fn find<'c>(op: Op<'c>, depth: usize, deep: &mut Vec<Op<'c>>) {
+            if depth % LEVELS_KEPT == LEVELS_KEPT - 1 && op.0.region_count() > 0 {
+                deep.push(op);
+            }
+            let blocks = (0..op.0.region_count()).flat_map(|region| op.blocks(region));
+            blocks.flat_map(Block::ops).for_each(|inner| find(inner, depth + 1, deep));
+        }
+        let Some(top) = self.root().blocks(0).flat_map(Block::ops).next() else { return };
+        let mut deep = vec![];
+        find(self.root(), 0, &mut deep);
+        for op in deep {
+            // SAFETY: both are in this tree, and `op` is too deep to hold `top`. MLIR unlinks every use in the tree
+            // before it frees any value, so the order of operations no longer matters.
+            unsafe { sys::mlirOperationMoveBefore(op.0.to_raw(), top.0.to_raw()) }
+        }
+    }
+}
+
 /// An operation to create.
 pub struct NewOp<'a, 'c> {
     pub name: &'a str,

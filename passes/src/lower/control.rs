@@ -11,6 +11,9 @@ use super::survey::{Survey, breaks, continues};
 use super::variables::Variable;
 use super::{Flow, Lowering, site_of};
 
+/// MLIR verifies in time that is quadratic in depth, so a longer switch is a flat sequence of branches.
+const MAX_NESTED_CASES: usize = 32;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Exit {
     Break,
@@ -166,12 +169,28 @@ impl<'c> Lowering<'_, 'c> {
     pub(super) fn switch(&mut self, scrutinee: &Expr, arms: &[Arm], default: &[Stmt], site: Site) -> Flow {
         let value = self.value(scrutinee);
         let bodies = || arms.iter().map(|arm| &arm.body[..]).chain([default]);
-        let chain = |this: &mut Self| this.cases((scrutinee, value), arms, default, site);
-        if bodies().any(breaks) {
-            self.scope(Exit::Break, bodies().fold(Survey::default(), Survey::statements), site, chain)
-        } else {
-            chain(self)
+        let survey = || bodies().fold(Survey::default(), Survey::statements);
+        // A side that cannot see the scrutinee needs every branch to have a whole case in each arm.
+        if arms.len() > MAX_NESTED_CASES && scrutinee.label == site.label {
+            return self.scope(Exit::Break, survey(), site, |this| {
+                arms.iter().try_for_each(|arm| this.leaving_case((scrutinee, value), arm, site))?;
+                this.statements(default)
+            });
         }
+        let chain = |this: &mut Self| this.cases((scrutinee, value), arms, default, site);
+        if bodies().any(breaks) { self.scope(Exit::Break, survey(), site, chain) } else { chain(self) }
+    }
+
+    fn leaving_case(&mut self, scrutinee: (&Expr, ValueId), arm: &Arm, site: Site) -> Flow {
+        let condition = self.is_one_of(scrutinee, &arm.values);
+        self.branch(condition, site, |this, taken| {
+            if taken {
+                this.statements(&arm.body)?;
+                return Err(this.leave(Exit::Break));
+            }
+            Ok(None)
+        })?;
+        Ok(())
     }
 
     fn cases(&mut self, scrutinee: (&Expr, ValueId), arms: &[Arm], default: &[Stmt], site: Site) -> Flow {

@@ -21,6 +21,8 @@ mod place;
 mod proof;
 mod statement;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod variables;
 
 use rustc_hash::FxHashSet;
