@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use ark_bn254::Fq;
 use ark_ec::AffineRepr;
 use ark_ec::short_weierstrass::Affine;
-use ark_ff::{Field, PrimeField};
+use ark_ff::PrimeField;
 use zksc_r1cs::container::{FIELD_BYTES, bytes_of, integer_of};
 
 use crate::kernel::Curve;
@@ -59,8 +59,10 @@ impl<'a, C: Curve> Points<'a, C> {
 }
 
 /// The coordinates' parts in the prime field: those of x, then those of y.
-pub fn parts<C: Curve>(point: &Affine<C>) -> impl Iterator<Item = Fq> {
-    point.x.to_base_prime_field_elements().chain(point.y.to_base_prime_field_elements())
+fn parts<C: Curve>(point: &Affine<C>) -> impl Iterator<Item = Fq> {
+    [&point.x, &point.y]
+        .into_iter()
+        .flat_map(|coordinate| (0..C::DEGREE).map(|index| C::part(coordinate, index)))
 }
 
 /// Fills `out`, which has room for exactly these points.

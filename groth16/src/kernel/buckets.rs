@@ -14,7 +14,7 @@ use super::Engine;
 use super::lanes::{Backend, Curve, Kernel, Lanes, WIDTH, group};
 
 /// Enough additions to hide an inversion, and few enough to stay in the cache.
-const BATCH: usize = 1024;
+const BATCH: usize = 2048;
 
 pub struct Buckets<C: Curve> {
     engine: Engine,
@@ -71,10 +71,12 @@ impl<C: Curve> Buckets<C> {
     #[inline(always)]
     fn place(&mut self, bucket: usize, point: &Affine<C>) {
         let (held, full) = (&mut self.points[bucket], &mut self.full[bucket]);
+        // One word nearly always tells two points apart, and comparing it is much the faster.
+        let low_word = |point: &Affine<C>| C::part(&point.x, 0).0.0[0];
         *full = !*full;
         if *full {
             *held = *point;
-        } else if held.x != point.x {
+        } else if low_word(held) != low_word(point) || held.x != point.x {
             self.pairs.push([*held, *point]);
             self.targets.push(bucket);
         } else if held.y == point.y {
@@ -108,17 +110,24 @@ struct AddPairs<'a, C: Curve> {
     sums: &'a mut [[Affine<C>; WIDTH]],
 }
 
+impl<'a, C: Curve> AddPairs<'a, C> {
+    #[inline(always)]
+    fn group(&self, number: usize) -> [&'a [Affine<C>; 2]; WIDTH] {
+        let indices = group(number, self.pairs.len());
+        from_fn(|lane| &self.pairs[indices[lane]])
+    }
+}
+
 impl<C: Curve> Kernel for AddPairs<'_, C> {
     #[inline(always)]
     fn run<B: Backend>(self) {
         let load = C::Coordinates::<B>::load;
-        let pairs_of = |number| group(number, self.pairs.len()).map(|index| &self.pairs[index]);
 
         // Each slope, times the product of the runs up to and including its own.
         let mut scaled_slopes = Vec::with_capacity(self.sums.len());
         let mut product = load([&C::BaseField::ONE; WIDTH]);
         for number in 0..self.sums.len() {
-            let pairs = pairs_of(number);
+            let pairs = self.group(number);
             let run = load(from_fn(|k| &pairs[k][1].x)).sub(&load(from_fn(|k| &pairs[k][0].x)));
             let rise = load(from_fn(|k| &pairs[k][1].y)).sub(&load(from_fn(|k| &pairs[k][0].y)));
             scaled_slopes.push(rise.mul(&product));
@@ -127,7 +136,7 @@ impl<C: Curve> Kernel for AddPairs<'_, C> {
 
         let mut inverse = load(invert(product.store()).each_ref());
         for (number, scaled_slope) in scaled_slopes.iter().enumerate().rev() {
-            let pairs = pairs_of(number);
+            let pairs = self.group(number);
             let (x1, x2) = (load(from_fn(|k| &pairs[k][0].x)), load(from_fn(|k| &pairs[k][1].x)));
             let slope = scaled_slope.mul(&inverse);
             inverse = inverse.mul(&x2.sub(&x1));

@@ -7,6 +7,7 @@ use ark_ec::short_weierstrass::Affine;
 use ark_ff::{BigInt, BigInteger, PrimeField};
 
 use super::Curve;
+use super::scalar::negate_if;
 
 /// The most bits that a magnitude has.
 pub const MAX_BITS: usize = 253;
@@ -59,5 +60,5 @@ pub fn windows(bits: usize, width: usize) -> usize {
 
 #[inline(always)]
 pub fn with_sign<C: Curve>(point: &Affine<C>, negative: bool) -> Affine<C> {
-    Affine::new_unchecked(point.x, *select_unpredictable(negative, &-point.y, &point.y))
+    Affine::new_unchecked(point.x, C::coordinate(|index| negate_if(negative, C::part(&point.y, index))))
 }

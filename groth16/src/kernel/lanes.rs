@@ -7,7 +7,7 @@ use std::array::from_fn;
 
 use ark_bn254::{Fq, Fq2, FqConfig, Fr, g1, g2};
 use ark_ec::short_weierstrass::SWCurveConfig;
-use ark_ff::{Field, Fp256, MontBackend, MontConfig};
+use ark_ff::{Fp256, MontBackend, MontConfig};
 
 pub const WIDTH: usize = 8;
 
@@ -45,13 +45,13 @@ pub fn group(number: usize, count: usize) -> [usize; WIDTH] {
 }
 
 /// G1 or G2.
-pub trait Curve: SWCurveConfig<ScalarField = Fr, BaseField: Field<BasePrimeField = Fq>> {
+pub trait Curve: SWCurveConfig<ScalarField = Fr> {
     type Coordinates<B: Backend>: Lanes<Element = Self::BaseField>;
-
-    /// Builds a coordinate from its parts in the prime field.
-    fn coordinate(part: impl Fn(usize) -> Fq) -> Self::BaseField;
-    /// How many such parts there are.
+    /// How many parts in the prime field a coordinate has.
     const DEGREE: usize;
+
+    fn coordinate(part: impl Fn(usize) -> Fq) -> Self::BaseField;
+    fn part(coordinate: &Self::BaseField, index: usize) -> Fq;
 }
 
 impl Curve for g1::Config {
@@ -62,6 +62,11 @@ impl Curve for g1::Config {
     fn coordinate(part: impl Fn(usize) -> Fq) -> Fq {
         part(0)
     }
+
+    #[inline(always)]
+    fn part(coordinate: &Fq, _: usize) -> Fq {
+        *coordinate
+    }
 }
 
 impl Curve for g2::Config {
@@ -71,6 +76,11 @@ impl Curve for g2::Config {
     #[inline(always)]
     fn coordinate(part: impl Fn(usize) -> Fq) -> Fq2 {
         Fq2::new(part(0), part(1))
+    }
+
+    #[inline(always)]
+    fn part(coordinate: &Fq2, index: usize) -> Fq {
+        if index == 0 { coordinate.c0 } else { coordinate.c1 }
     }
 }
 

@@ -17,7 +17,7 @@ use crate::points::Points;
 use crate::progress::Share;
 
 /// Wider windows lose more to cache misses than they save.
-const MAX_WIDTH: usize = 16;
+const MAX_WIDTH: usize = 15;
 /// Narrow windows share a task, and so its inversions, until it has this many buckets.
 const TASK_BUCKETS: usize = 1 << 12;
 

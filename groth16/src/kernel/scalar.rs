@@ -73,6 +73,14 @@ fn sub<M: MontConfig<4>>(left: &Element<M>, right: &Element<M>) -> Element<M> {
     Element::new_unchecked(BigInt(add_limbs(difference, correction)))
 }
 
+#[inline(always)]
+pub fn negate_if<M: MontConfig<4>>(negate: bool, element: Element<M>) -> Element<M> {
+    let limbs = element.0.0;
+    let negate = negate & (limbs.iter().fold(0, |bits, limb| bits | limb) != 0);
+    let (opposite, _) = sub_limbs(M::MODULUS.0, limbs);
+    Element::new_unchecked(BigInt(from_fn(|limb| select_unpredictable(negate, opposite[limb], limbs[limb]))))
+}
+
 /// Takes a number below twice the modulus.
 #[inline(always)]
 pub fn reduce<M: MontConfig<4>>(limbs: Limbs) -> Element<M> {
