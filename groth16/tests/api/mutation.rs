@@ -80,7 +80,7 @@ fn mutate_json(value: &mut Value, rng: &mut StdRng) {
 }
 
 #[test]
-fn zkey() {
+fn fuzz_zkey() {
     let circuit = Circuit::random(1, 1, 4);
     let original = key_for(&circuit);
     fuzz(".zkey", 600, |rng| {
@@ -96,7 +96,7 @@ fn zkey() {
 }
 
 #[test]
-fn r1cs() {
+fn fuzz_r1cs() {
     let Circuit { system, witness } = Circuit::random(2, 2, 6);
     let mut original = Vec::new();
     system.write(&mut original).unwrap();
@@ -114,7 +114,7 @@ fn r1cs() {
 }
 
 #[test]
-fn wtns() {
+fn fuzz_wtns() {
     let mut original = Vec::new();
     wtns::write(&Circuit::random(3, 2, 6).witness, &mut original).unwrap();
     fuzz(".wtns", 20_000, |rng| {
@@ -129,7 +129,7 @@ fn wtns() {
 }
 
 /// A changed document verifies exactly when it still means the same.
-fn fuzz_document<T: PartialEq>(name: &str, read: fn(&Value) -> Result<T, zksc_groth16::Error>) {
+fn mutate_document<T: PartialEq>(name: &str, read: fn(&Value) -> Result<T, zksc_groth16::Error>) {
     let original = honest();
     let meaning = read(&original[name]).unwrap();
     fuzz(name, 400, |rng| {
@@ -142,16 +142,16 @@ fn fuzz_document<T: PartialEq>(name: &str, read: fn(&Value) -> Result<T, zksc_gr
 }
 
 #[test]
-fn verification_key() {
-    fuzz_document("key", VerifyingKey::from_json);
+fn fuzz_verification_key() {
+    mutate_document("key", VerifyingKey::from_json);
 }
 
 #[test]
-fn proof() {
-    fuzz_document("proof", Proof::from_json);
+fn fuzz_proof() {
+    mutate_document("proof", Proof::from_json);
 }
 
 #[test]
-fn public_signals() {
-    fuzz_document("public", public_from_json);
+fn fuzz_public_signals() {
+    mutate_document("public", public_from_json);
 }
