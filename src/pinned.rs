@@ -120,9 +120,12 @@ impl<'a> KeyStore<'a> {
                 |why: String| format!("the key folder {} is damaged: {why}", folder.path().display());
             let Pinned { r1cs, witness_program, signals, .. } = folder.circuit(self.source.schema(), id)?;
             let recipe = Recipe::from_bytes(&witness_program).map_err(damaged)?;
-            let sealed = self.projection.families.of(id).map_or(0, |_| r1cs.public);
+            let sealed = self.projection.families.of(id).map_or(0, |_| r1cs.public.max(1));
             let scalars = signals.iter().fold(sealed, |sum: usize, signal| sum.saturating_add(signal.width));
-            if (recipe.inputs(), recipe.wires()) != (scalars, r1cs.wires) {
+            if (recipe.inputs(), recipe.wires()) != (scalars, r1cs.wires)
+                || (sealed > 0
+                    && sealed != 1 + recursion::proof_positions(self.source.schema(), &signals).len())
+            {
                 return Err(damaged("its witness program is for another circuit".into()).into());
             }
             Ok(Parts { r1cs, recipe, signals })

@@ -194,6 +194,13 @@ fn setup_pins_a_family_and_tells_when_it_changes() {
 }
 
 #[test]
+fn a_key_folder_of_version_1_still_proves() {
+    let project = Project::new("tests/recursion/fixtures/v1/main.zks");
+    let keys = in_project("tests/recursion/fixtures/v1/keys");
+    assert_eq!(project.zksc("run main.zks --keys").arg(keys).succeeds(), "true\n");
+}
+
+#[test]
 fn trees_forks_and_strangers_fold_as_the_reference_says() {
     let project = Project::new("tests/recursion/programs/shapes.zks");
     let expected = "true\ntrue\nfalse\nfalse\nfalse\n";

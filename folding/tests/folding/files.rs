@@ -144,7 +144,7 @@ fn mutate(json: &mut Value, random: &mut StdRng) {
 }
 
 #[test]
-fn a_mutated_proof_is_refused() {
+fn fuzz_proofs() {
     let honest = proof();
     fuzz(200, |random| {
         let mut mutant = honest.clone();
@@ -155,7 +155,7 @@ fn a_mutated_proof_is_refused() {
 }
 
 #[test]
-fn a_mutated_key_is_refused_or_stays_small() {
+fn fuzz_keys() {
     let honest = BASE64_STANDARD.decode(key()["relations"].as_str().unwrap()).unwrap();
     fuzz(300, |random| {
         let mut bytes = honest.clone();

@@ -10,6 +10,7 @@ use zksc_base::value::Evidence;
 use zksc_base::{Proof, Schema, Value};
 
 pub use prover::{Prover, is_consumed};
+pub use sealed::proof_positions;
 pub use verifier::{Verdict, verify_files};
 pub use zksc_folding::{Family, MAX_OPERANDS, is_folded};
 

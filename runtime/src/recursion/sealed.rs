@@ -3,7 +3,7 @@
 use zksc_base::layout::{self, Leaf};
 use zksc_base::{Failure, Field, PredicateId, Schema, claim};
 
-use crate::relation::{Relation, Solver};
+use crate::relation::{Relation, Signal, Solver};
 
 struct Sealed<'a> {
     step: Box<dyn Solver + 'a>,
@@ -14,17 +14,22 @@ struct Sealed<'a> {
     proofs: Vec<usize>,
 }
 
+/// Which of a circuit's scalars are proofs.
+pub fn proof_positions(schema: &Schema, signals: &[Signal]) -> Vec<usize> {
+    let leaves = signals.iter().flat_map(|signal| layout::leaves(schema, &signal.ty));
+    leaves.enumerate().filter(|(_, leaf)| *leaf == Leaf::Proof).map(|(at, _)| at).collect()
+}
+
 impl Relation<'_> {
     /// Marks a relation that was compiled from a sealed circuit. Its signals are still the predicate's own, and its
     /// solver then takes those alone.
     pub fn folded(self, schema: &Schema, predicate: PredicateId, family: &[PredicateId]) -> Self {
         let predicate = schema.predicate(predicate);
-        let leaves = self.signals.iter().flat_map(|signal| layout::leaves(schema, &signal.ty));
         let solver = Sealed {
             step: self.solver,
             predicate: predicate.name.clone(),
             public: layout::public_width(schema, predicate),
-            proofs: leaves.enumerate().filter(|(_, leaf)| *leaf == Leaf::Proof).map(|(at, _)| at).collect(),
+            proofs: proof_positions(schema, &self.signals),
         };
         Self { solver: Box::new(solver), family: Some(family.to_vec()), ..self }
     }
