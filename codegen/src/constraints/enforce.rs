@@ -59,10 +59,12 @@ impl Lowerer<'_> {
         let (source, heir) = if unused(self, b).is_some() { (a, b) } else { (b, a) };
         let source = self.num(source);
         let inherits = guard.bit == Bit::TRUE && self.builder.steps.has(Step::ImpliedChecks);
-        if let Some((promise, range)) = unused(self, heir).zip(source.range).filter(|_| inherits) {
+        let (promise, heir) = (unused(self, heir), self.num(heir));
+        // A number with one possible value is a constant here, so the equation says nothing of its wire.
+        let is_equated = heir.range.is_none_or(|range| range.as_point().is_none());
+        if let Some((promise, range)) = promise.zip(source.range).filter(|_| inherits && is_equated) {
             self.builder.facts.inherit(promise, range);
         }
-        let heir = self.num(heir);
         // Each side is shortened first, so that a running sum does not carry its whole history into each equation.
         self.builder.operand(source);
         self.builder.operand(heir);
