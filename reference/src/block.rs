@@ -6,6 +6,7 @@ use zksc_base::host::ProofRequest;
 use zksc_base::{Failure, FailureKind, Label, PredicateId, Span, Value};
 use zksc_frontend::tree::{Expr, FunctionId, LocalId, ProofBlock};
 
+use crate::alone::holds;
 use crate::inputs::ComputedInput;
 use crate::machine::{CallPath, Machine, Outcome};
 use crate::value::Val;
@@ -95,12 +96,18 @@ impl<'a> Machine<'a> {
         for input in &block.inputs {
             *self.local(input.local) = self.located(input.read(&[]), input.declared.span)?;
         }
-        if let Some(failure) = block.falsified {
-            return Err(failure);
-        }
         let values: Vec<Val> = proof.inputs.iter().map(|input| self.local(input.local).clone()).collect();
         let inputs = self.export_all(&values, at)?;
-        Ok(ProofRequest { predicate: proof.predicate, inputs, witnesses: block.witnesses })
+        let request = ProofRequest { predicate: proof.predicate, inputs, witnesses: block.witnesses };
+        match block.falsified {
+            None => Ok(request),
+            // A circuit is given its inputs whole, so the prove side alone cannot read one too early: it only had to wait.
+            Some(failure) if matches!(failure.kind, FailureKind::Unassigned(_)) => {
+                holds(self.program, &request)?;
+                Ok(request)
+            }
+            Some(failure) => Err(failure),
+        }
     }
 
     /// The blocks of the running function are the innermost ones, so no other function's local can match first.
