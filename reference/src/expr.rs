@@ -99,8 +99,8 @@ impl<'a> Machine<'a> {
     fn binary(&mut self, op: BinaryOp, left: &'a Expr, right: &'a Expr, at: Span) -> Outcome<Val> {
         let (a, b) = (self.eval(left)?, self.eval(right)?);
         match op {
-            BinaryOp::Eq => self.equal(&left.ty, &a, &b, at).map(Val::Bool),
-            BinaryOp::Ne => self.equal(&left.ty, &a, &b, at).map(|equal| Val::Bool(!equal)),
+            BinaryOp::Eq => self.equal(&a, &b, at).map(Val::Bool),
+            BinaryOp::Ne => self.equal(&a, &b, at).map(|equal| Val::Bool(!equal)),
             _ => self.arithmetic(op, &left.ty, &a, &b, at),
         }
     }
@@ -113,28 +113,21 @@ impl<'a> Machine<'a> {
     }
 
     /// Compares in a loop, since objects can nest deeper than the stack, and each pair once, since they can share.
-    fn equal(&mut self, ty: &'a Type, a: &Val, b: &Val, at: Span) -> Outcome<bool> {
+    fn equal(&mut self, a: &Val, b: &Val, at: Span) -> Outcome<bool> {
         let (mut pending, mut seen) = (vec![], FxHashSet::default());
-        let mut equal = self.equal_at_top(ty, a, b, &mut pending);
-        while let (true, Some((ty, a, b))) = (equal, pending.pop()) {
-            if !seen.insert((Rc::as_ptr(a.node()), Rc::as_ptr(b.node()))) {
-                continue;
+        let mut equal = self.equal_at_top(a, b, &mut pending);
+        while let (true, Some([a, b])) = (equal, pending.pop()) {
+            if seen.insert((Rc::as_ptr(&a), Rc::as_ptr(&b))) {
+                self.spend(a.len(), at)?;
+                let (a, b) = (a.items.borrow(), b.items.borrow());
+                equal = a.iter().zip(b.iter()).all(|(a, b)| self.equal_at_top(a, b, &mut pending));
             }
-            self.spend(a.node().len(), at)?;
-            let (left, right) = (a.node().items.borrow(), b.node().items.borrow());
-            equal = left.iter().zip(right.iter()).enumerate().all(|(index, (left, right))| {
-                let ty = match a {
-                    Val::Object(class, _) => &self.program.schema.class(class).fields[index].ty,
-                    _ => ty.element().expect("an array has an element type"),
-                };
-                self.equal_at_top(ty, left, right, &mut pending)
-            });
         }
         Ok(equal)
     }
 
     /// Adds to `pending` the arrays and objects whose items remain to be compared.
-    fn equal_at_top(&self, ty: &'a Type, a: &Val, b: &Val, pending: &mut Vec<(&'a Type, Val, Val)>) -> bool {
+    fn equal_at_top(&self, a: &Val, b: &Val, pending: &mut Vec<[Rc<Node>; 2]>) -> bool {
         match (a, b) {
             (Val::Void, Val::Void) | (Val::Null, Val::Null) => true,
             (Val::Bool(a), Val::Bool(b)) => a == b,
@@ -148,12 +141,12 @@ impl<'a> Machine<'a> {
             _ if Rc::ptr_eq(a.node(), b.node()) => true,
             (Val::List(_), _) => false,
             (Val::Object(left, _), Val::Object(right, _))
-                if left != right || self.program.schema.is_context_aware(ty) =>
+                if left != right || self.program.schema.class(*left).context_aware =>
             {
                 false
             }
             _ => {
-                pending.push((ty, a.clone(), b.clone()));
+                pending.push([a, b].map(|value| Rc::clone(value.node())));
                 true
             }
         }
@@ -172,7 +165,8 @@ impl<'a> Machine<'a> {
     #[inline(never)]
     fn downcast(&mut self, operand: &'a Expr, whole: &Expr) -> Outcome<Val> {
         let value = self.eval(operand)?;
-        let passes = matches!(value, Val::Null) || self.has_type(&value, &whole.ty);
+        let nullable = matches!(whole.ty, Type::Proof(_)) || self.program.schema.is_context_aware(&whole.ty);
+        let passes = (nullable && matches!(value, Val::Null)) || self.has_type(&value, &whole.ty);
         if passes { Ok(value) } else { Err(self.failure(FailureKind::Downcast, whole.span)) }
     }
 

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use zksc_base::{BinaryOp, ClassId, FailureKind};
+use zksc_base::{BinaryOp, ClassId, FailureKind, Type};
 
-use super::place::NULL;
+use super::place::{NULL, Route};
 use super::value::{Choice, Slot, Value};
 use super::{Flow, Unroller};
 
@@ -25,6 +25,18 @@ impl Unroller<'_> {
         let entry = |(position, field): (usize, &Value)| (self.slot(class, position), field.clone());
         let object = Value::Object(Choice::only(class.0, fields.iter().enumerate().map(entry).collect()));
         if self.view.schema.class(class).context_aware { self.allocate(object) } else { Ok(object) }
+    }
+
+    /// A context-aware class may have subclasses that are not. As one of the former, such an object is a pointer too,
+    /// to a cell for each class that it may have.
+    pub(super) fn enclose(&mut self, object: &Choice) -> Flow<Value> {
+        let mut cases = vec![];
+        for (class, holds) in &object.cases {
+            self.spend(4 + object.size())?;
+            let cell = self.allocate(Value::Object(Choice::only(*class, object.fields.clone())))?;
+            cases.push((cell.choice().cases[0].0, holds.clone()));
+        }
+        Ok(Value::Pointer(Rc::new(Choice { cases, fields: vec![] })))
     }
 
     /// The class that one of the value's cases has, unless that case is `null`.
@@ -58,11 +70,14 @@ impl Unroller<'_> {
     }
 
     pub(super) fn downcast(&mut self, value: &Value, class: ClassId) -> Flow<Value> {
-        let is_pointer = matches!(value, Value::Pointer(_));
-        let passes = |this: &Self, case| is_pointer && case == NULL || this.extends(value, case, class);
+        let nullable = self.view.schema.class(class).context_aware;
+        let passes = |this: &Self, case| nullable && case == NULL || this.extends(value, case, class);
         let passed = self.is_among(value, passes)?;
         self.require(&passed, FailureKind::Downcast)?;
-        self.narrow(value, passes)
+        match self.narrow(value, passes)? {
+            pointer @ Value::Pointer(_) if !nullable => self.load(&pointer, Route::indices(&[])),
+            narrowed => Ok(narrowed),
+        }
     }
 
     /// The value, on a path where it is known to be among these cases.
@@ -75,6 +90,40 @@ impl Unroller<'_> {
         }
         let choice = Rc::new(choice);
         Ok(if matches!(value, Value::Object(_)) { Value::Object(choice) } else { Value::Pointer(choice) })
+    }
+
+    /// Enclosed objects have no identity, and only the type tells a pointer to one from a reference.
+    pub(super) fn equal_as(&mut self, ty: &Type, left: &Value, right: &Value) -> Flow<Value> {
+        match (ty, left, right) {
+            _ if !self.view.schema.is_context_aware(ty) => self.equal(left, right),
+            (Type::Array(element, _), Value::Array(left), Value::Array(right)) => {
+                left.iter().zip(right.iter()).try_fold(Value::Bool(true), |all, (left, right)| {
+                    let same = self.equal_as(element, left, right)?;
+                    self.binary(BinaryOp::And, &all, &same)
+                })
+            }
+            (Type::Class(_), ..) => {
+                let (mut any, others) = (self.equal(left, right)?, self.enclosed(right));
+                for (left, left_holds) in self.enclosed(left) {
+                    for (right, right_holds) in &others {
+                        let both = self.binary(BinaryOp::And, &left_holds, right_holds)?;
+                        let same = self.equal(&left, right)?;
+                        let both = self.binary(BinaryOp::And, &both, &same)?;
+                        any = self.binary(BinaryOp::Or, &any, &both)?;
+                    }
+                }
+                Ok(any)
+            }
+            _ => self.equal(left, right),
+        }
+    }
+
+    /// The enclosed objects that a pointer may be, each with the `bool` that says whether it is.
+    fn enclosed(&self, pointer: &Value) -> Vec<(Value, Value)> {
+        let is_value = |class: ClassId| !self.view.schema.class(class).context_aware;
+        let cases = pointer.choice().cases.iter();
+        let cases = cases.filter(|(case, _)| self.class_of(pointer, *case).is_some_and(is_value));
+        cases.map(|(case, holds)| (self.cell(*case), holds.clone())).collect()
     }
 
     /// A conjunction of comparisons of scalars, which an assertion can split.

@@ -42,12 +42,17 @@ impl<'a> Unroller<'a> {
             (OpKind::Constant(constant), ..) => self.constant(constant, result),
             (OpKind::Global(global), ..) => self.global(*global),
             (OpKind::Unary(op), [operand], _) => self.unary(*op, operand),
-            (OpKind::Binary(BinaryOp::Eq), [left, right], _) => self.equal(left, right),
+            (OpKind::Binary(BinaryOp::Eq), [left, right], _) => {
+                self.equal_as(type_of(&op.operands[0]), left, right)
+            }
             (OpKind::Binary(BinaryOp::Ne), [left, right], _) => {
-                self.equal(left, right).and_then(|eq| self.not(&eq))
+                self.equal_as(type_of(&op.operands[0]), left, right).and_then(|eq| self.not(&eq))
             }
             (OpKind::Binary(op), [left, right], _) => self.binary(*op, left, right),
             (OpKind::Cast, [operand], _) => self.cast(operand, scalar(result)),
+            (OpKind::Upcast, [Value::Object(object)], _) if self.view.schema.is_context_aware(result) => {
+                self.enclose(object)
+            }
             (OpKind::Upcast | OpKind::Copy, [operand], _) => Ok(operand.clone()),
             (OpKind::Downcast, [operand], Type::Class(class)) => self.downcast(operand, *class),
             (OpKind::InstanceOf(class), [operand], _) => self.instance_of(operand, *class),

@@ -39,6 +39,9 @@ impl<'a> Comparison<'_, 'a> {
             Type::Array(element, length) => {
                 self.places_match(element, left.payload(), right.payload(), *length)
             }
+            Type::Class(_) if self.machine.image.schema.class(ClassId(left.header().tag)).context_aware => {
+                false
+            }
             Type::Class(_) => {
                 let mut fields = self.machine.image.fields(ClassId(left.header().tag));
                 left.header().tag == right.header().tag

@@ -37,7 +37,8 @@ pub fn stored_bytes(ty: &Type) -> usize {
 pub fn compares_by_bytes(schema: &Schema, ty: &Type) -> bool {
     match ty {
         Type::Array(..) | Type::String | Type::Proof(_) => false,
-        Type::Class(class) => schema.class(*class).context_aware,
+        // An object of a subclass that is not context-aware has no identity.
+        Type::Class(class) => schema.family(*class).all(|member| schema.class(member).context_aware),
         _ => true,
     }
 }
