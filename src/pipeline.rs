@@ -49,7 +49,9 @@ pub struct Projection {
 impl<'a> Source<'a> {
     pub fn open(sources: &'a mut SourceMap, path: &Path) -> Result<Self> {
         let file = read(sources, path)?;
-        Self::analyse(sources, file)
+        let source = Self::analyse(sources, file)?;
+        source.program.warnings.iter().for_each(|warning| crate::terminal::render(warning, source.sources));
+        Ok(source)
     }
 
     pub fn analyse(sources: &'a mut SourceMap, file: FileId) -> Result<Self> {

@@ -6,7 +6,9 @@
 //! Labels differ from one another only in a proof's body and in a dual function. In any other function everything
 //! carries the function's own label, and runs on the sides on which the call does.
 
-use zksc_base::{BinaryOp, ByteHash, ClassId, Label, PredicateId, Schema, Span, Type, UnaryOp, Value, id};
+use zksc_base::{
+    BinaryOp, ByteHash, ClassId, Diagnostic, Label, PredicateId, Schema, Span, Type, UnaryOp, Value, id,
+};
 
 id!(FunctionId);
 id!(MethodId);
@@ -24,6 +26,8 @@ pub struct Program {
     pub constants: Vec<Constant>,
     pub main: Option<FunctionId>,
     pub tests: Vec<Test>,
+    /// What is legal but probably a mistake.
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]

@@ -171,24 +171,31 @@ impl Run<'_> {
     }
 
     fn expression(&mut self, expr: &Expr) -> Step {
+        if matches!(expr.kind, ExprKind::And(..) | ExprKind::Or(..) | ExprKind::Conditional(..)) {
+            return self.choice(expr).map(drop);
+        }
         self.spend()?;
-        let (condition, then, otherwise) = match &expr.kind {
-            ExprKind::And(a, b) => (a, Some(b), None),
-            ExprKind::Or(a, b) => (a, None, Some(b)),
-            ExprKind::Conditional(condition, a, b) => (condition, Some(a), Some(b)),
-            kind => {
-                expr.operands().into_iter().try_for_each(|operand| self.expression(operand))?;
-                return match kind {
-                    ExprKind::Read(place) => self.read(place, expr.span),
-                    ExprKind::Proof(inner) => self.inner_block(inner),
-                    _ => Ok(()),
-                };
-            }
+        expr.operands().into_iter().try_for_each(|operand| self.expression(operand))?;
+        match &expr.kind {
+            ExprKind::Read(place) => self.read(place, expr.span),
+            ExprKind::Proof(inner) => self.inner_block(inner),
+            _ => Ok(()),
+        }
+    }
+
+    /// Runs only the operands that a known condition leaves, and gives the value if that is known.
+    fn choice(&mut self, expr: &Expr) -> Result<Option<i128>, Stop> {
+        let (condition, arms) = match &expr.kind {
+            ExprKind::And(a, b) => (a, [None, Some(b)]),
+            ExprKind::Or(a, b) => (a, [Some(b), None]),
+            ExprKind::Conditional(condition, then, otherwise) => (condition, [Some(otherwise), Some(then)]),
+            _ => return self.expression(expr).map(|()| self.fold(expr)),
         };
-        self.expression(condition)?;
-        let known = self.fold(condition);
-        let reached = [then.filter(|_| known != Some(0)), otherwise.filter(|_| known != Some(1))];
-        reached.into_iter().flatten().try_for_each(|arm| self.expression(arm))
+        self.spend()?;
+        match self.choice(condition)? {
+            Some(taken) => arms[usize::from(taken == 1)].map_or(Ok(Some(taken)), |arm| self.choice(arm)),
+            None => arms.into_iter().rev().flatten().try_for_each(|arm| self.expression(arm)).map(|()| None),
+        }
     }
 
     /// An inner block may read our inputs and assign our variables, though it may also be skipped by `&&` or `?:`.

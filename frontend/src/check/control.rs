@@ -3,7 +3,8 @@
 use std::slice;
 
 use rustc_hash::FxHashMap;
-use zksc_base::{Span, Type, Value};
+use zksc_base::limits::MAX_ERRORS;
+use zksc_base::{Diagnostic, Span, Type, Value};
 
 use super::body::{Body, literal, node, read};
 use super::statements::statement;
@@ -135,6 +136,7 @@ impl Body<'_, '_> {
                 self.report(error("this switch has two defaults", arm.span).also(first, "the first"));
             }
         }
+        self.warn_of_empty_arms(arms);
         let checked: Option<Vec<_>> = checked.into_iter().collect();
         let exhaustive = match ty.filter(|_| checked.is_some()) {
             Some(Type::Enum(id)) => seen.len() == self.checker.program.schema.enumeration(*id).variants.len(),
@@ -147,6 +149,19 @@ impl Body<'_, '_> {
             None => arms.pop_if(|_| exhaustive).map(|last| last.body).unwrap_or_default(),
         };
         Some(StmtKind::Switch { scrutinee: scrutinee?, arms, default })
+    }
+
+    /// In Java, such an arm would share the code of the next.
+    fn warn_of_empty_arms(&mut self, arms: &[ast::Arm]) {
+        let warnings = &mut self.checker.program.warnings;
+        for arm in arms.iter().rev().skip(1).rev().filter(|arm| arm.body.is_empty()) {
+            let warning = Diagnostic::warning("this arm does nothing, since arms do not fall through")
+                .at(arm.span, "")
+                .help("write `case A, B:` to share an arm, or `break;` to do nothing");
+            if warnings.len() < MAX_ERRORS && !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
     }
 
     fn scrutinee(&mut self, scrutinee: &ast::Expr) -> Option<Expr> {

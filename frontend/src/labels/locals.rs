@@ -182,8 +182,10 @@ impl Labeller<'_, '_> {
         if !matches!(stmt.kind, StmtKind::If { .. }) {
             self.targets.push(Target { span: stmt.span, label: stmt.label, is_loop });
         }
+        // With an empty arm, the blind side can have nothing in any other, so there is no need to compare them first.
+        let has_empty_arm = stmt.bodies().iter().any(|arm| arm.is_empty());
         if let Some(&reason) = self.view.conditions.get(&stmt.span)
-            && (is_loop || self.guards.contains(&stmt.span))
+            && (is_loop || has_empty_arm || self.guards.contains(&stmt.span))
         {
             let staying = match &outer_guard {
                 Some(outer) if outer.reason.label == reason.label => Rc::clone(&outer.staying),

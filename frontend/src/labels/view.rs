@@ -125,9 +125,13 @@ impl<'a> View<'a> {
                 (self.label_within(local, region), Cause::Local(local))
             }
             (_, Some(function)) => (self.functions.label(function), Cause::Call(function)),
-            _ => return feature(expr),
+            _ => return feature(expr, &self.program.schema),
         };
-        if label == Label::CP { feature(expr) } else { Some(Reason::new(label, expr.span, cause)) }
+        if label == Label::CP {
+            feature(expr, &self.program.schema)
+        } else {
+            Some(Reason::new(label, expr.span, cause))
+        }
     }
 
     /// The first thing in the expression that can run on one side only.

@@ -89,7 +89,7 @@ impl Parser<'_> {
             return self.declaration(label);
         }
         match label {
-            None => self.assignment(),
+            None => self.chain(Self::assignment),
             Some(Stated { label: Label::CP, .. }) => self.declaration(label),
             Some(_) => Ok(StmtKind::Expr(label, self.expression()?)),
         }
@@ -129,7 +129,7 @@ impl Parser<'_> {
         let op = match self.kind() {
             Kind::Compound(op) => Some(op),
             _ if self.at("=") => None,
-            _ => return Ok(StmtKind::Expr(None, self.chain(|parser| parser.rest_of_expression(target))?)),
+            _ => return Ok(StmtKind::Expr(None, self.rest_of_expression(target)?)),
         };
         self.advance();
         Ok(StmtKind::Assign { target, op, value: self.expression()? })

@@ -1,0 +1,133 @@
+//! Each limit refuses what is past it, and admits what is large but real.
+
+use zksc_base::limits::{MAX_ERRORS, MAX_NESTING, MAX_TYPE_DEPTH};
+
+use crate::{errors, on_large_stack};
+
+const ABSURD: usize = 200_000;
+
+fn in_main(body: &str) -> String {
+    format!("void main(int x, bool c) {{ {body} }}")
+}
+
+fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(|index| line(index) + "\n").collect()
+}
+
+#[track_caller]
+fn assert_refused(text: &str, title: &str) {
+    let errors = errors(text);
+    assert!(
+        errors.iter().any(|error| error.contains(title)),
+        "{errors:?} for {}",
+        &text[..text.len().min(80)]
+    );
+}
+
+/// Bodies of `main` whose trees are about `depth` deep.
+fn deep_bodies(depth: usize) -> Vec<String> {
+    let nest = |open: &str, core: &str, close: &str| open.repeat(depth) + core + &close.repeat(depth);
+    vec![
+        format!("print({});", nest("(", "x", ")")),
+        format!("print({});", nest("- ", "x", "")),
+        format!("print({});", nest("", "x", " + x")),
+        format!("print({});", nest("", "c", " && c")),
+        format!("print({});", nest("c ? 1 : ", "x", "")),
+        format!("print({});", nest("(int) ", "x", "")),
+        nest("{", "print(x);", "}"),
+        nest("if (c) print(1); else ", "print(x);", ""),
+    ]
+}
+
+#[test]
+fn absurd_nesting_is_refused() {
+    on_large_stack(|| {
+        let chain_of_chains = "(".repeat(100) + "x" + &(" + x".repeat(MAX_NESTING / 2) + ")").repeat(100);
+        let others = [
+            format!("print({chain_of_chains});"),
+            format!("print(x{});", ".a".repeat(ABSURD)),
+            format!("int{} y = 0;", "[1]".repeat(ABSURD)),
+            format!("{}int y = 0;", "ref ".repeat(ABSURD)),
+            format!("print({});", "[".repeat(ABSURD)),
+            "prove p {".repeat(ABSURD),
+        ];
+        for body in deep_bodies(ABSURD).into_iter().chain(others) {
+            assert_refused(&in_main(&body), "levels deep");
+        }
+    });
+}
+
+#[test]
+fn nesting_up_to_the_limit_compiles() {
+    on_large_stack(|| {
+        for body in deep_bodies(MAX_NESTING - 10) {
+            assert_eq!(errors(&in_main(&body)), [""; 0]);
+        }
+    });
+}
+
+#[test]
+fn deep_types_are_refused() {
+    on_large_stack(|| {
+        let depth = MAX_TYPE_DEPTH + 2;
+        assert_refused(&format!("void main(int{} x) {{}}", "[1]".repeat(depth)), "type is nested");
+        let wrapped = lines(depth, |i| format!("var a{} = [a{i}];", i + 1));
+        assert_refused(&in_main(&format!("int a0 = 0; {wrapped}")), "type is nested");
+        let heirs = lines(depth, |i| format!("class A{} extends A{i} {{}}", i + 1));
+        assert_refused(&format!("class A0 {{}} {heirs}"), "ancestors");
+        let holders = lines(depth, |i| format!("class A{} {{ A{i} inner; }}", i + 1));
+        let main = format!("void main(A{depth} a) {{ prove p with priv (a) {{}}; }}");
+        assert_refused(&format!("class A0 {{}} {holders} {main}"), "nests classes");
+    });
+}
+
+#[test]
+fn an_input_that_doubles_at_each_level_is_refused() {
+    on_large_stack(|| {
+        let pairs = lines(100, |i| format!("class A{} {{ A{i} left; A{i} right; }}", i + 1));
+        assert_refused(
+            &format!("class A0 {{}} {pairs} void main(A100 a) {{ prove p with priv (a) {{}}; }}"),
+            "scalars",
+        );
+    });
+}
+
+#[test]
+fn a_long_chain_of_constants_must_run_forwards() {
+    on_large_stack(|| {
+        let forwards = lines(5000, |i| format!("const int K{} = K{i} + 1;", i + 1));
+        assert_eq!(errors(&format!("const int K0 = 0; {forwards}")), [""; 0]);
+        let backwards = lines(5000, |i| format!("const int K{i} = K{} + 1;", i + 1));
+        assert_refused(&format!("{backwards} const int K5000 = 0;"), "wait on one another");
+    });
+}
+
+#[test]
+fn instantiations_that_multiply_are_refused() {
+    on_large_stack(|| {
+        let text = "void f<N>() { f<2 * N>(); f<2 * N + 1>(); } void main() { f<1>(); }";
+        assert_refused(text, "generic instantiations");
+    });
+}
+
+#[test]
+fn only_so_many_errors_are_shown() {
+    on_large_stack(|| {
+        let errors = errors(&in_main(&"print(unknown);".repeat(1000)));
+        assert_eq!(errors.len(), MAX_ERRORS + 1);
+        assert!(errors[MAX_ERRORS].starts_with("too many errors"));
+    });
+}
+
+#[test]
+fn a_block_past_the_budget_is_left_to_run_time() {
+    on_large_stack(|| {
+        let block = |turns: u64| {
+            in_main(&format!(
+                "compute priv (int y) and_prove p {{ y <- 1; for (C int i = 0; i < {turns}; i++) print(y); y <- 2; }};"
+            ))
+        };
+        assert_refused(&block(1000), "assigned twice");
+        assert_eq!(errors(&block(1 << 60)), [""; 0]);
+    });
+}
