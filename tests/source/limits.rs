@@ -32,11 +32,13 @@ fn deep_bodies(depth: usize) -> Vec<String> {
         format!("print({});", nest("- ", "x", "")),
         format!("print({});", nest("", "x", " + x")),
         format!("print({});", nest("", "c", " && c")),
-        format!("print({});", nest("c ? 1 : ", "x", "")),
         format!("print({});", nest("(int) ", "x", "")),
         nest("{", "print(x);", "}"),
-        nest("if (c) print(1); else ", "print(x);", ""),
     ]
+}
+
+fn chains_of_branches(arms: usize) -> [String; 2] {
+    [format!("print({}x);", "c ? 1 : ".repeat(arms)), "if (c) print(1); else ".repeat(arms) + "print(x);"]
 }
 
 #[test]
@@ -51,16 +53,16 @@ fn absurd_nesting_is_refused() {
             format!("print({});", "[".repeat(ABSURD)),
             "prove p {".repeat(ABSURD),
         ];
-        for body in deep_bodies(ABSURD).into_iter().chain(others) {
+        for body in deep_bodies(ABSURD).into_iter().chain(chains_of_branches(ABSURD)).chain(others) {
             assert_refused(&in_main(&body), "levels deep");
         }
     });
 }
 
 #[test]
-fn nesting_up_to_the_limit_compiles() {
+fn thousands_of_terms_and_arms_compile() {
     on_large_stack(|| {
-        for body in deep_bodies(MAX_NESTING - 10) {
+        for body in deep_bodies(MAX_NESTING - 10).into_iter().chain(chains_of_branches(2000)) {
             assert_eq!(errors(&in_main(&body)), [""; 0]);
         }
     });

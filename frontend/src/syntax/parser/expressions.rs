@@ -135,12 +135,8 @@ impl Parser<'_> {
         if self.skip_type(self.position + 1) != Some(next - 1) {
             return false;
         }
-        let name = self.peek(1);
         match self.text_at(next) {
-            "-" | "*" | "[" => {
-                matches!(name, "int" | "u8" | "u16" | "u32" | "u64" | "field" | "hash" | "bool" | "proofOf")
-                    || self.classes.contains(name)
-            }
+            "-" | "*" | "[" => self.type_names.contains(self.peek(1)),
             "(" | "!" | "~" => true,
             "instanceof" | "proves" => false,
             _ => matches!(self.kind_at(next), Kind::Word | Kind::Number | Kind::String(_) | Kind::Keyword),

@@ -25,14 +25,13 @@ pub fn parse(file: FileId, text: &str, errors: &mut Errors) -> File {
         tokens,
         position: 0,
         errors,
-        classes: FxHashSet::default(),
+        type_names: FxHashSet::default(),
         predicates: vec![],
         depth: 0,
         peak: 0,
         abandoned: false,
     };
-    let declarations = (0..parser.tokens.len()).filter(|index| parser.text_at(*index) == "class");
-    parser.classes = declarations.map(|index| parser.text_at(index + 1)).collect();
+    parser.type_names = parser.find_type_names();
     parser.file()
 }
 
@@ -47,8 +46,8 @@ struct Parser<'a> {
     tokens: Vec<Token>,
     position: usize,
     errors: &'a mut Errors,
-    /// The classes of this file, which tell the cast `(D) *r` from a product.
-    classes: FxHashSet<&'a str>,
+    /// The words that can only be types in this file, which tell the cast `(D) *r` from a product.
+    type_names: FxHashSet<&'a str>,
     /// The proofs met so far in the current function.
     predicates: Vec<Name>,
     depth: usize,

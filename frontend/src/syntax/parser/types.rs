@@ -1,10 +1,12 @@
 //! Types, and the look-ahead that tells them from expressions.
 
+use rustc_hash::FxHashSet;
+
 use super::{Parsed, Parser};
 use crate::syntax::ast::{Type, TypeKind};
 use crate::syntax::lexer::Kind;
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     /// `type = "ref" type | base_type {suffix}`
     pub(super) fn ty(&mut self) -> Parsed<Type> {
         self.nested(|parser| {
@@ -53,6 +55,24 @@ impl Parser<'_> {
             None => TypeKind::List(element),
         };
         Ok(Type { kind, span: self.since(start) })
+    }
+
+    /// The predeclared types and this file's classes, less any name that the file also gives to a variable.
+    pub(super) fn find_type_names(&self) -> FxHashSet<&'a str> {
+        let mut names =
+            FxHashSet::from_iter(["int", "u8", "u16", "u32", "u64", "field", "hash", "bool", "proofOf"]);
+        let words = || (1..self.tokens.len()).filter(|index| self.kind_at(*index) == Kind::Word);
+        names.extend(
+            words().filter(|index| self.text_at(index - 1) == "class").map(|index| self.text_at(index)),
+        );
+        for index in words() {
+            let (before, after) = (self.text_at(index - 1), self.text_at(index + 1));
+            let follows_type = before == "]" || (self.kind_at(index - 1) == Kind::Word && before != "ref");
+            if after == "=" || (follows_type && matches!(after, "," | ")" | ";")) {
+                names.remove(self.text_at(index));
+            }
+        }
+        names
     }
 
     fn starts_reference(&self, index: usize) -> bool {
