@@ -46,9 +46,8 @@ impl<'a> Unroller<'a> {
     }
 
     pub(super) fn call(&mut self, id: FunctionId, arguments: Values) -> Flow<Values> {
-        if self.active[id.index()] > 0 {
-            self.check_depth()?;
-        } else if self.templates.is_wanted(id) {
+        self.check_depth()?;
+        if self.active[id.index()] == 0 && self.templates.is_wanted(id) {
             return self.call_template(id, &arguments);
         }
         let (site, before) = (self.span, self.scope.builder.graph().nodes.len());

@@ -161,7 +161,8 @@ impl Unroller<'_> {
             combined.cases.push((case, holds));
         }
         for slot in keys(choices.iter().map(|choice| choice.fields.as_slice())) {
-            let field = part(self, &choices.iter().map(|choice| choice.field(slot)).collect::<Vec<_>>())?;
+            let fields: Vec<&Value> = choices.iter().map(|choice| choice.field(slot)).collect();
+            let field = self.inside_object(|this| part(this, &fields))?;
             combined.fields.push((slot, field));
         }
         let combined = Rc::new(combined);

@@ -1,5 +1,6 @@
 //! The limits on unrolling, which keep its time and memory proportional to `--max-constraints`.
 
+use zksc_base::limits::MAX_VALUE_DEPTH;
 use zksc_base::{Diagnostic, Span};
 
 use super::bound::{HOW_TO_BOUND, Watch};
@@ -24,13 +25,15 @@ pub struct Budget {
     /// The nodes that the template calls in the graph being built stand for.
     pub stamped: usize,
     pub depth: usize,
+    /// How deep in an object the work is.
+    objects: usize,
 }
 
 impl Budget {
     pub fn new(max_constraints: usize) -> Self {
         // Ids have 32 bits, and memory runs out long before they do.
         let scale = max_constraints.min(1 << 28) + ALLOWANCE;
-        Self { scale, steps: 0, other_nodes: 0, stamped: 0, depth: 0 }
+        Self { scale, steps: 0, other_nodes: 0, stamped: 0, depth: 0, objects: 0 }
     }
 }
 
@@ -105,21 +108,38 @@ impl Unroller<'_> {
 
     #[cold]
     fn exceeded(&self, what: &'static str, factor: usize) -> Stop {
-        let (limit, recursing) = (self.budget.scale * factor, self.active.iter().any(|&calls| calls > 1));
+        let (limit, recursing) = (self.budget.scale * factor, self.is_recursing());
         Stop::Exceeded(Box::new(Excess { what, limit, span: self.span, longest: None, recursing }))
     }
 
-    /// Called where a function is about to call itself.
+    /// Checks that the stack has room for a call.
     pub(super) fn check_depth(&self) -> Flow {
         if self.budget.depth <= MAX_DEPTH {
             return Ok(());
         }
-        let diagnostic = Diagnostic::error("this recursion has no bound that is known at compile time")
+        let diagnostic = match self.is_recursing() {
+            true => Diagnostic::error("this recursion has no bound that is known at compile time"),
+            false => Diagnostic::error("calls nest too deeply for the prove side"),
+        };
+        let diagnostic = diagnostic
             .at(self.span, format!("still going {} calls deep", self.active.iter().sum::<u32>()))
-            .note(format!(
-                "the prove side unrolls every call, to a depth of {MAX_DEPTH} calls, loops and branches"
-            ))
-            .help(HOW_TO_BOUND_RECURSION);
+            .note(format!("every call is unrolled, to a depth of {MAX_DEPTH} calls, loops and branches"));
+        let diagnostic = if self.is_recursing() { diagnostic.help(HOW_TO_BOUND_RECURSION) } else { diagnostic };
         Err(Stop::Refused(Box::new(diagnostic)))
+    }
+
+    fn is_recursing(&self) -> bool {
+        self.active.iter().any(|&calls| calls > 1)
+    }
+
+    /// Runs `visit` on the inside of an object, if the stack has room.
+    pub(super) fn inside_object<T>(&mut self, visit: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
+        if self.budget.objects == MAX_VALUE_DEPTH {
+            return Err(self.refuse(&format!("this object nests more than {MAX_VALUE_DEPTH} deep")));
+        }
+        self.budget.objects += 1;
+        let result = visit(self);
+        self.budget.objects -= 1;
+        result
     }
 }

@@ -68,33 +68,28 @@ impl Unroller<'_> {
             function.body.params.iter().map(|id| &function.values[id.index()].ty).chain([&function.result]);
         let pure =
             function.kind != FunctionKind::Dual && !types.any(|ty| self.view.schema.is_context_aware(ty));
-        let mut spare = nodes;
-        if pure
-            && arguments.iter().chain(results).all(|value| self.pay_for_crossing(value, &mut spare).is_some())
-        {
+        if pure && self.is_cheap_to_cross(arguments.iter().chain(results).collect(), nodes) {
             self.templates.large.insert(id);
         }
     }
 
-    fn pay_for_crossing(&self, value: &Value, spare: &mut usize) -> Option<()> {
-        let price = match value {
-            Value::Secret(node) if matches!(self.scope.builder.ty(*node), Scalar::Int(_)) => {
-                NODES_PER_INTEGER
+    fn is_cheap_to_cross(&self, mut values: Vec<&Value>, nodes: usize) -> bool {
+        let mut price = 0;
+        while let Some(value) = values.pop().filter(|_| price <= nodes) {
+            let pending = values.len();
+            match value {
+                Value::Secret(node) if matches!(self.scope.builder.ty(*node), Scalar::Int(_)) => {
+                    price += NODES_PER_INTEGER;
+                }
+                Value::Secret(_) => price += NODES_PER_SCALAR,
+                Value::Array(array) => values.extend(&array.branches),
+                Value::Object(object) => values.extend(object.fields.iter().map(|field| &field.1)),
+                _ => {}
             }
-            Value::Secret(_) => NODES_PER_SCALAR,
-            Value::Array(_) | Value::Object(_) => 1,
-            _ => 0,
-        };
-        *spare = spare.checked_sub(price)?;
-        match value {
-            Value::Array(array) => {
-                array.branches.iter().try_for_each(|part| self.pay_for_crossing(part, spare))
-            }
-            Value::Object(object) => {
-                object.fields.iter().try_for_each(|part| self.pay_for_crossing(&part.1, spare))
-            }
-            _ => Some(()),
+            // Large constants cost time at each call too.
+            price += usize::from(values.len() > pending);
         }
+        price <= nodes
     }
 
     pub(super) fn call_template(&mut self, id: FunctionId, arguments: &[Value]) -> Flow<Values> {
@@ -189,7 +184,7 @@ impl Unroller<'_> {
                 let mut copy = (**object).clone();
                 let cases = copy.cases.iter_mut().map(|case| &mut case.1);
                 for part in cases.chain(copy.fields.iter_mut().map(|field| &mut field.1)) {
-                    *part = self.substitute(part, change)?;
+                    *part = self.inside_object(|this| this.substitute(part, change))?;
                 }
                 Ok(Value::Object(Rc::new(copy)))
             }
