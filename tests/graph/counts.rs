@@ -42,14 +42,23 @@ fn the_arms_of_a_switch_share_one_hash() {
 }
 
 #[test]
-fn a_small_function_in_each_arm_is_computed_once() {
-    let f = "field f(field a, field b) { field s = a * a; return s * s * a + b * a; }";
-    let params = "field out, bool c, field a, field b";
-    let (once, twice) = (
-        cost(f, params, "assert out == f(a, b);"),
-        cost(f, params, "assert out == (c ? f(a, b) : f(b, a));"),
-    );
-    assert!(twice <= once + 1, "{once} {twice}");
+fn a_function_of_any_size_in_each_arm_is_computed_once() {
+    for rounds in [1, 2, 5, 20, 100] {
+        let f = format!(
+            "field f(field a, field b) {{ for (int i = 0; i < {rounds}; i++) a = a * a * a * b + 1; return a; }}"
+        );
+        let calling = |body| cost(&f, "field out, bool c, field a, field b", body);
+        assert_eq!(calling("assert out == f(a, b);"), 3 * rounds);
+        assert_eq!(calling("assert out == (c ? f(a, b) : f(b, a));"), 3 * rounds + 1);
+    }
+}
+
+#[test]
+fn arms_that_use_one_index_share_its_selectors() {
+    let writing = |body| cost("", "field[16] cells, field[16] out, bool c, u8 i, field x", body);
+    let one = writing("field[16] a = cells; a[i] = a[i] + x; assert a == out;");
+    let both = writing("field[16] a = cells; if (c) a[i] = a[i] + x; else a[i] = a[i] - x; assert a == out;");
+    assert!(both <= one + 1, "{one} {both}");
 }
 
 #[test]

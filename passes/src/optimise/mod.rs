@@ -3,6 +3,7 @@
 //! Each keeps the set of accepted inputs, and the results of `main` on those. Which node fails first may change, so
 //! a false predicate is explained from the graph as it was unrolled.
 
+pub(crate) mod inline_calls;
 mod literal;
 mod merge;
 mod saturate;
@@ -24,8 +25,10 @@ pub struct Pass {
 }
 
 pub const PASSES: &[Pass] = &[
-    Pass { name: "split-assertions", level: 1, run: split_assertions::run },
     Pass { name: "merge-calls", level: 1, run: merge::calls },
+    Pass { name: "inline-calls", level: 1, run: inline_calls::run },
+    Pass { name: "split-assertions", level: 1, run: split_assertions::run },
+    Pass { name: "merge-inner-calls", level: 1, run: merge::calls },
     Pass { name: "merge-arithmetic", level: 2, run: merge::arithmetic },
     Pass { name: "saturate", level: 2, run: saturate::algebra },
     Pass { name: "factor-checked", level: 2, run: saturate::checked },

@@ -47,7 +47,7 @@ impl<'a> Unroller<'a> {
 
     pub(super) fn call(&mut self, id: FunctionId, arguments: Values) -> Flow<Values> {
         self.check_depth()?;
-        if self.active[id.index()] == 0 && self.templates.is_wanted(id) {
+        if self.active[id.index()] == 0 && self.wants_template(id) {
             return self.call_template(id, &arguments);
         }
         let (site, before) = (self.span, self.scope.builder.graph().nodes.len());

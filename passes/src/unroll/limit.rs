@@ -124,7 +124,8 @@ impl Unroller<'_> {
         let diagnostic = diagnostic
             .at(self.span, format!("still going {} calls deep", self.active.iter().sum::<u32>()))
             .note(format!("every call is unrolled, to a depth of {MAX_DEPTH} calls, loops and branches"));
-        let diagnostic = if self.is_recursing() { diagnostic.help(HOW_TO_BOUND_RECURSION) } else { diagnostic };
+        let diagnostic =
+            if self.is_recursing() { diagnostic.help(HOW_TO_BOUND_RECURSION) } else { diagnostic };
         Err(Stop::Refused(Box::new(diagnostic)))
     }
 

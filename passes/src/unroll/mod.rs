@@ -27,7 +27,6 @@ mod place;
 mod template;
 mod value;
 
-use rustc_hash::FxHashSet;
 use zksc_base::{Diagnostic, PredicateId, Span};
 use zksc_ir::circuit::{Builder, Circuit, Input, Library, NodeId, OriginId};
 use zksc_ir::view::{Function, FunctionId, FunctionKind, View};
@@ -37,7 +36,7 @@ use self::call::Activation;
 use self::control::Exits;
 use self::limit::{Budget, Excess};
 use self::path::{PathId, Paths};
-use self::template::Templates;
+use self::template::{Choices, Templates};
 use self::value::Value;
 
 /// `max_constraints` is the user's limit, to which the limits on unrolling are proportional.
@@ -66,7 +65,7 @@ pub fn unroll(prove: &View, predicate: PredicateId, max_constraints: usize) -> R
         unroller = run(Some(repeated))?;
     }
     let main = unroller.scope.builder.finish(vec![]);
-    Ok(template::inline_lone(unroller.library.finish(declared.name.clone(), unroller.inputs, main)))
+    Ok(unroller.library.finish(declared.name.clone(), unroller.inputs, main))
 }
 
 /// Why the code after some point is not unrolled.
@@ -99,6 +98,8 @@ struct Unroller<'a> {
 struct Scope<'a> {
     builder: Builder,
     paths: Paths,
+    /// The path at the start of the graph, and the current one.
+    root: PathId,
     path: PathId,
     heap: Value,
     allocated: usize,
@@ -111,7 +112,12 @@ impl<'a> Scope<'a> {
         let mut paths = Paths::default();
         let path = guard.map_or(PathId::ALWAYS, |guard| paths.extend(PathId::ALWAYS, guard));
         let calls = vec![Activation::outermost(function)];
-        Self { builder, paths, path, heap: place::empty_heap(), allocated: 0, exits: Exits::default(), calls }
+        let (heap, exits) = (place::empty_heap(), Exits::default());
+        Self { builder, paths, root: path, path, heap, allocated: 0, exits, calls }
+    }
+
+    fn is_in_branch(&self) -> bool {
+        self.path != self.root
     }
 }
 
@@ -120,7 +126,7 @@ impl<'a> Unroller<'a> {
         view: &'a View,
         predicate: PredicateId,
         max_constraints: usize,
-        templated: Option<FxHashSet<FunctionId>>,
+        templated: Option<Choices>,
     ) -> Self {
         let declared = view.schema.predicate(predicate);
         Self {

@@ -138,7 +138,9 @@ impl Unroller<'_> {
                 })
             }
             (Value::Pointer(left), Value::Pointer(right)) => self.same_case(left, right),
-            (Value::Object(_), Value::Object(right)) => self.inside_object(|this| this.equal_objects(left, right)),
+            (Value::Object(_), Value::Object(right)) => {
+                self.inside_object(|this| this.equal_objects(left, right))
+            }
             _ if left.is_scalar() && right.is_scalar() => self.binary(BinaryOp::Eq, left, right),
             _ => Ok(Value::Bool(false)),
         }

@@ -1,32 +1,35 @@
-//! Large pure functions that are called repeatedly become templates, one for each pattern of constant arguments.
+//! Pure functions that are called repeatedly become templates, one for each pattern of constant arguments.
+//!
+//! A large one is then optimised and compiled once. A smaller one is kept whole only in branches, so that the
+//! optimiser can merge the arms' calls before it inlines them.
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use zksc_ir::circuit::{
-    Builder, Circuit, Copier, Graph, Library, NodeId, Op, POSEIDON, Scalar, Template, TemplateId,
-};
+use rustc_hash::FxHashMap;
+use zksc_ir::circuit::{Builder, Graph, Library, NodeId, Op, Scalar, Template, TemplateId};
 use zksc_ir::view::{FunctionId, FunctionKind};
 
 use super::array::BRANCHES;
 use super::control::Values;
 use super::value::Value;
 use super::{Flow, Scope, Stop, Unroller};
+use crate::optimise::inline_calls::{LARGE, MERGEABLE, Size};
 
-/// A function that makes fewer nodes is always inlined.
-const MIN_NODES: usize = 128;
+/// Which of a function's calls go to templates.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Calls {
+    InBranches,
+    All,
+}
 
-/// How many nodes a template must have for each scalar that crosses its boundary. An integer may have to be split
-/// into bits on both sides, so it counts for more.
-const NODES_PER_SCALAR: usize = 2;
-const NODES_PER_INTEGER: usize = 24;
+pub type Choices = FxHashMap<FunctionId, Calls>;
 
 pub struct Templates {
-    large: FxHashSet<FunctionId>,
-    /// Whether `large` is complete.
+    chosen: Choices,
+    /// Whether `chosen` is complete.
     settled: bool,
-    /// The functions that were called again after they were found to be large.
-    pub repeated: FxHashSet<FunctionId>,
+    /// The functions that were called again after they were chosen.
+    pub repeated: Choices,
     /// By function and arguments. A secret in the arguments or results holds its position among them.
     made: FxHashMap<(FunctionId, Values), (TemplateId, Option<Values>)>,
     /// For each template, its nodes and those of everything that it calls.
@@ -34,66 +37,67 @@ pub struct Templates {
 }
 
 impl Templates {
-    pub fn new(settled: Option<FxHashSet<FunctionId>>) -> Self {
+    pub fn new(settled: Option<Choices>) -> Self {
         Self {
             settled: settled.is_some(),
-            large: settled.unwrap_or_default(),
-            repeated: FxHashSet::default(),
+            chosen: settled.unwrap_or_default(),
+            repeated: Choices::default(),
             made: FxHashMap::default(),
             sizes: vec![],
         }
     }
 
-    pub fn is_wanted(&self, function: FunctionId) -> bool {
-        self.large.contains(&function)
-    }
-
+    /// The size of the templates that the nodes from `first` on call.
     fn stamped(&self, graph: &Graph, first: usize) -> usize {
-        calls(graph, first).fold(0, |sum, template| sum.saturating_add(self.sizes[template.index()]))
+        graph.nodes[first..].iter().fold(0, |sum, node| match node.op {
+            Op::Call(template, _) => sum.saturating_add(self.sizes[template.index()]),
+            _ => sum,
+        })
     }
-}
-
-fn calls(graph: &Graph, first: usize) -> impl Iterator<Item = TemplateId> {
-    graph.nodes[first..].iter().filter_map(|node| if let Op::Call(id, _) = node.op { Some(id) } else { None })
 }
 
 impl Unroller<'_> {
+    pub(super) fn wants_template(&self, id: FunctionId) -> bool {
+        self.templates.chosen.get(&id).is_some_and(|&calls| calls == Calls::All || self.scope.is_in_branch())
+    }
+
     /// Notes whether a call that was inlined as this many nodes would have been worth a template.
     pub(super) fn weigh(&mut self, id: FunctionId, nodes: usize, arguments: &[Value], results: &[Value]) {
-        if self.templates.settled || nodes < MIN_NODES || self.active[id.index()] > 0 {
+        if self.templates.settled || nodes < MERGEABLE.nodes || self.active[id.index()] > 0 {
             return;
         }
         let function = &self.view.functions[id.index()];
-        let mut types =
-            function.body.params.iter().map(|id| &function.values[id.index()].ty).chain([&function.result]);
-        let pure =
-            function.kind != FunctionKind::Dual && !types.any(|ty| self.view.schema.is_context_aware(ty));
-        if pure && self.is_cheap_to_cross(arguments.iter().chain(results).collect(), nodes) {
-            self.templates.large.insert(id);
+        let params = function.body.params.iter().map(|id| &function.values[id.index()].ty);
+        let mut types = params.chain([&function.result]);
+        if function.kind == FunctionKind::Dual || types.any(|ty| self.view.schema.is_context_aware(ty)) {
+            return;
+        }
+        let Some(crossing) = self.crossing(arguments.iter().chain(results).collect(), nodes) else { return };
+        let reaches = |size: Size| size.is_reached(nodes, &crossing);
+        if reaches(LARGE) {
+            self.templates.chosen.insert(id, Calls::All);
+        } else if reaches(MERGEABLE) && self.scope.is_in_branch() {
+            self.templates.chosen.insert(id, Calls::InBranches);
         }
     }
 
-    fn is_cheap_to_cross(&self, mut values: Vec<&Value>, nodes: usize) -> bool {
-        let mut price = 0;
-        while let Some(value) = values.pop().filter(|_| price <= nodes) {
-            let pending = values.len();
-            match value {
-                Value::Secret(node) if matches!(self.scope.builder.ty(*node), Scalar::Int(_)) => {
-                    price += NODES_PER_INTEGER;
-                }
-                Value::Secret(_) => price += NODES_PER_SCALAR,
-                Value::Array(array) => values.extend(&array.branches),
-                Value::Object(object) => values.extend(object.fields.iter().map(|field| &field.1)),
-                _ => {}
+    /// The types of the secrets in the values, unless those have too many parts to copy at each call.
+    fn crossing(&self, mut values: Vec<&Value>, nodes: usize) -> Option<Vec<Scalar>> {
+        let mut secrets = vec![];
+        for _ in 0..nodes * BRANCHES {
+            match values.pop() {
+                None => return Some(secrets),
+                Some(Value::Secret(node)) => secrets.push(self.scope.builder.ty(*node)),
+                Some(Value::Array(array)) => values.extend(&array.branches),
+                Some(Value::Object(object)) => values.extend(object.fields.iter().map(|field| &field.1)),
+                Some(_) => {}
             }
-            // Large constants cost time at each call too.
-            price += usize::from(values.len() > pending);
         }
-        price <= nodes
+        None
     }
 
     pub(super) fn call_template(&mut self, id: FunctionId, arguments: &[Value]) -> Flow<Values> {
-        self.templates.repeated.insert(id);
+        self.templates.repeated.insert(id, self.templates.chosen[&id]);
         let (pattern, mut operands) = self.abstracted(arguments)?;
         let key = (id, pattern);
         let (template, shape) = match self.templates.made.get(&key) {
@@ -191,36 +195,4 @@ impl Unroller<'_> {
             _ => Ok(value.clone()),
         }
     }
-}
-
-/// Inlines the functions' templates that are called from one place only, where a boundary would cost and save nothing.
-pub fn inline_lone(circuit: Circuit) -> Circuit {
-    let mut counts = vec![0; circuit.templates.len()];
-    for graph in circuit.templates.iter().map(|template| &template.graph).chain([&circuit.main]) {
-        calls(graph, 0).for_each(|template| counts[template.index()] += 1);
-    }
-    let is_lone = |(template, count): (&Template, usize)| count == 1 && template.name != POSEIDON;
-    let lone: Vec<bool> = circuit.templates.iter().zip(counts).map(is_lone).collect();
-    if !lone.contains(&true) {
-        return circuit;
-    }
-    // Templates are rebuilt in order, and each is defined as soon as it has been.
-    let (mut pending, mut inlined) = (lone.into_iter(), FxHashSet::default());
-    circuit.rebuild(|library, graph| {
-        let (mut copier, mut builder) = Copier::start(graph);
-        for id in graph.ids() {
-            match graph[id].op {
-                Op::Call(template, _) if inlined.contains(&template) => {
-                    copier.enter(id, library, &mut builder);
-                    let results = library.inline(&mut builder, template, &copier.operands(id));
-                    copier.replace_call(id, results);
-                }
-                _ => copier.copy(id, library, &mut builder),
-            }
-        }
-        if pending.next() == Some(true) {
-            inlined.insert(TemplateId::new(library.templates.len()));
-        }
-        builder.finish(copier.results())
-    })
 }

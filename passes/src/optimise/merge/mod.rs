@@ -33,6 +33,8 @@ enum Kind {
     /// The operands' types, and a constant on the right that makes the operation cheaper.
     Binary(BinaryOp, Scalar, Scalar, Option<Field>),
     Cast(Scalar, Scalar),
+    /// With one index, the reads and writes of both arms share their selectors.
+    Below(NodeId, u64, Scalar),
 }
 
 /// Narrower integers cost little more to check than to choose between.
@@ -60,6 +62,7 @@ pub fn arithmetic(circuit: Circuit, cost: Cost<'_>) -> Circuit {
                 _ => None,
             }
         }
+        Op::Below(index, limit) => Some(Kind::Below(index, limit, graph[id].ty)),
         Op::Cast(operand) if is_wide(graph[id].ty) && !graph[operand].ty.fits(graph[id].ty) => {
             Some(Kind::Cast(graph[operand].ty, graph[id].ty))
         }

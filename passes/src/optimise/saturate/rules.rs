@@ -102,7 +102,9 @@ pub const ALGEBRA: &[Rule] = &[
     rule(Any, "(select ?c (select ?d ?a ?b) ?b)", "(select (and ?c ?d) ?a ?b)"),
     // c ? a : (d ? a : b) = c | d ? a : b
     rule(Any, "(select ?c ?a (select ?d ?a ?b))", "(select (or ?c ?d) ?a ?b)"),
-    // a == b ? a : b = b, and a == b ? b : a = a
+    // c ? (d ? a : x) : (d ? b : x) = d ? (c ? a : b) : x
+    rule(Any, "(select ?c (select ?d ?a ?x) (select ?d ?b ?x))", "(select ?d (select ?c ?a ?b) ?x)"),
+    // a == b ? a : b = b
     rule(Number, "(select (eq ?a ?b) ?a ?b)", "?b"),
     // c ? a ∘ x : b ∘ y = (c ? a : b) ∘ (c ? x : y)
     rule(Field, "(select ?c (add ?a ?x) (add ?b ?y))", "(add (select ?c ?a ?b) (select ?c ?x ?y))"),
