@@ -8,6 +8,10 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 
+/// Cranelift's arena grows by whole pages, and by all of a request that does not fit what is left. So it needs up to
+/// twice the bytes that it holds, and a few pages more.
+const ARENA_SLACK: usize = 256 << 10;
+
 /// Whether Cranelift optimises. Straight-line code that runs once compiles faster if it does not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
@@ -56,7 +60,7 @@ impl Jit {
         capacity: usize,
         symbols: impl IntoIterator<Item = (&'a str, *const u8)>,
     ) -> Result<Self, String> {
-        let memory = ArenaMemoryProvider::new_with_size(capacity)
+        let memory = ArenaMemoryProvider::new_with_size(capacity.saturating_mul(2) + ARENA_SLACK)
             .map_err(|error| format!("cannot reserve memory for machine code: {error}"))?;
         let mut builder = JITBuilder::with_isa(isa(effort)?, cranelift_module::default_libcall_names());
         builder.symbols(symbols).memory_provider(Box::new(memory));

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod arrays;
 mod proofs;
+mod size;
 
 use std::sync::{Arc, Weak};
 

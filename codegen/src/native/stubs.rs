@@ -4,7 +4,7 @@ use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use cranelift_frontend::FunctionBuilder;
 use zksc_ir::view::FunctionId;
 use zksc_runtime::native::layout::BUFFER_STRIDE;
-use zksc_runtime::native::{Helper, SLOW_RESULT_OFFSET};
+use zksc_runtime::native::{Helper, SCRATCH_OFFSET};
 
 use super::translate::{Place, offset};
 use super::unit::{Symbol, Unit};
@@ -26,6 +26,6 @@ pub fn slow(unit: &mut Unit, builder: &mut FunctionBuilder, helper: Helper, para
     let callee = unit.import(builder.func, Symbol::Helper(helper));
     let call = builder.ins().call(callee, params);
     let result = builder.inst_results(call)[0];
-    builder.ins().store(MemFlagsData::trusted(), result, params[0], offset(SLOW_RESULT_OFFSET));
+    builder.ins().store(MemFlagsData::trusted(), result, params[0], offset(SCRATCH_OFFSET));
     builder.ins().return_(&[]);
 }

@@ -18,7 +18,7 @@ const MAX_CALLS: usize = 1 << 16;
 
 pub const STACK_LIMIT_OFFSET: usize = offset_of!(Machine, stack_limit);
 pub const STATICS_OFFSET: usize = offset_of!(Machine, statics_start);
-pub const SLOW_RESULT_OFFSET: usize = offset_of!(Machine, slow_result);
+pub const SCRATCH_OFFSET: usize = offset_of!(Machine, scratch);
 pub const RUNS_OFFSET: usize = offset_of!(Machine, heap.runs);
 
 /// Every generated function and every helper takes a pointer to this.
@@ -26,8 +26,8 @@ pub const RUNS_OFFSET: usize = offset_of!(Machine, heap.runs);
 pub(super) struct Machine<'a> {
     stack_limit: usize,
     statics_start: *const Address,
-    /// Where a slow path leaves its result, since it preserves every register.
-    slow_result: usize,
+    /// For generated code: a failure's site, or the result of a slow path, which preserves every register.
+    scratch: usize,
     pub heap: Heap,
     pub image: &'a Image,
     pub host: &'a mut dyn Host,
@@ -86,7 +86,7 @@ pub unsafe fn run(
         // The other half is for the helpers and the host.
         stack_limit: stack_top - MAX_STACK_BYTES.min(stack_top.saturating_sub(lowest) / 2),
         statics_start: std::ptr::null(),
-        slow_result: 0,
+        scratch: 0,
         heap: Heap::new(class_pointers(image), heap::default_limit()),
         image,
         host,

@@ -16,7 +16,7 @@ use zksc_base::{ClassId, FailureKind, Schema, Span, Type, Value};
 
 pub use helper::{BYTE_HASHES, Helper};
 use layout::ClassLayout;
-pub use machine::{RUNS_OFFSET, SLOW_RESULT_OFFSET, STACK_LIMIT_OFFSET, STATICS_OFFSET, run};
+pub use machine::{RUNS_OFFSET, SCRATCH_OFFSET, STACK_LIMIT_OFFSET, STATICS_OFFSET, run};
 
 /// The tables that go with a program's machine code, which names their entries by index.
 #[derive(Debug)]

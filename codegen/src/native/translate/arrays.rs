@@ -3,19 +3,33 @@
 use cranelift_codegen::ir::{InstBuilder, Value};
 use smallvec::smallvec;
 use zksc_base::Type;
-use zksc_ir::view::ValueId;
-use zksc_runtime::heap::{HEADER_BYTES, Header};
+use zksc_ir::view::{Function, OpKind, ValueId};
+use zksc_runtime::heap::{HEADER_BYTES, Header, WORD};
 use zksc_runtime::native::Helper;
 use zksc_runtime::native::layout::{Shape, stored_bytes};
 
 use super::emit::block_args;
 use super::{Place, Translator, Words};
+use crate::native::calls::walk;
 
 /// A literal of constants that is longer than this is built once, and shared.
 const MAX_BUILT_LITERAL: usize = 8;
 
 /// A `[e; N]` that is longer than this is filled by a helper.
 const MAX_UNROLLED_REPEAT: usize = 8;
+
+/// The elements of a literal that is longer than this wait on the stack.
+const MAX_LITERAL_IN_REGISTERS: usize = 32;
+
+pub fn long_literal_elements(function: &Function) -> Vec<ValueId> {
+    let mut elements = vec![];
+    walk(&function.body, &mut |op| {
+        if op.kind == OpKind::Array && op.operands.len() > MAX_LITERAL_IN_REGISTERS {
+            elements.extend(&op.operands);
+        }
+    });
+    elements
+}
 
 pub fn parts(array: &Type) -> (&Type, usize) {
     let Type::Array(element, length) = array else { unreachable!("{array:?} is not an array") };
@@ -34,10 +48,15 @@ impl Translator<'_, '_, '_> {
 
     /// An operand, for a new owner. It must be a reference into the view.
     pub fn keep(&mut self, operand: &ValueId) -> Words {
+        let words = self.words(*operand);
+        self.keep_words(operand, &words);
+        words
+    }
+
+    fn keep_words(&mut self, operand: &ValueId, words: &[Value]) {
         if matches!(self.ty(*operand), Type::Array(..)) && !self.frame.ownership.is_move(operand) {
-            self.share(self.word(*operand));
+            self.share(words[0]);
         }
-        self.words(*operand)
     }
 
     /// The array itself, or a copy if it is shared. A copy is also stored in `home`.
@@ -124,8 +143,31 @@ impl Translator<'_, '_, '_> {
         {
             return self.constant(ty, &zksc_base::Value::Array(items))[0];
         }
-        let items: Vec<Words> = operands.iter().map(|item| self.keep(item)).collect();
-        self.array_of(ty, &items)
+        let (array, element) = (self.new_array(ty), parts(ty).0);
+        for (index, operand) in operands.iter().enumerate() {
+            let item = self.unpark(*operand);
+            self.keep_words(operand, &item);
+            let place = Place::new(array, HEADER_BYTES + index * stored_bytes(element));
+            place.store(self.builder, element, &item);
+        }
+        array
+    }
+
+    /// Puts an element of a long literal on the stack: register allocation is quadratic in the values that are live.
+    pub fn park(&mut self, value: ValueId) {
+        if self.frame.parked.contains_key(&value) && !self.frame.constants.contains_key(&value) {
+            let words = self.words(value);
+            let slot = self.stack_slot(words.len() * WORD);
+            self.slot_place(slot).store_words(self.builder, &words);
+            self.frame.parked.insert(value, Some(slot));
+        }
+    }
+
+    fn unpark(&mut self, value: ValueId) -> Words {
+        match self.frame.parked.get(&value) {
+            Some(&Some(slot)) => self.slot_place(slot).load(self.builder, self.ty(value)),
+            _ => self.words(value),
+        }
     }
 
     /// An array that starts with these items.

@@ -10,7 +10,7 @@ use zksc_base::{FailureKind, Type};
 use zksc_ir::view::{GlobalId, ValueId};
 use zksc_runtime::heap::{CELL_BYTES, Run, WORD, size_class};
 use zksc_runtime::native::layout::{BUFFER_STRIDE, Shape, is_pointer};
-use zksc_runtime::native::{Cause, Helper, RUNS_OFFSET, SLOW_RESULT_OFFSET, STATICS_OFFSET, Site};
+use zksc_runtime::native::{Cause, Helper, RUNS_OFFSET, SCRATCH_OFFSET, STATICS_OFFSET, Site};
 
 use super::{Place, Translator, Words, offset, word_count};
 use crate::native::unit::Symbol;
@@ -170,14 +170,16 @@ impl Translator<'_, '_, '_> {
         if self.exits.is_empty() {
             return;
         }
-        let unwind = self.cold_block();
-        let site = self.builder.append_block_param(unwind, I64);
+        // The site goes through memory: a block parameter with thousands of sources is slow to allocate.
+        let (unwind, scratch) = (self.cold_block(), Place::new(self.machine, SCRATCH_OFFSET));
         for (exit, site) in std::mem::take(&mut self.exits) {
             self.enter(exit);
             let site = self.number(site);
-            self.jump(unwind, &[site]);
+            scratch.store_word(self.builder, site);
+            self.jump(unwind, &[]);
         }
         self.enter(unwind);
+        let site = scratch.load_word(self.builder);
         // The call preserves the registers, so that a function need save none for its sake.
         self.call_symbol(Symbol::Slow(Helper::Unwind), &[site]);
         let status = self.int(1);
@@ -212,19 +214,32 @@ impl Translator<'_, '_, '_> {
     /// Ends a cold block: calls a helper, and goes on to `next`, which takes the result if it has a parameter.
     pub fn slow_path(&mut self, helper: Helper, arguments: &[Value], next: ir::Block) {
         self.call_symbol(Symbol::Slow(helper), arguments);
-        let result = Place::new(self.machine, SLOW_RESULT_OFFSET).load_word(self.builder);
+        let result = Place::new(self.machine, SCRATCH_OFFSET).load_word(self.builder);
         let exit = self.exit(Cause::Helper);
         let passed = block_args(&[result][..self.builder.block_params(next).len()]);
         self.builder.ins().brif(result, next, &passed, exit, &[]);
     }
 
+    pub fn stack_slot(&mut self, bytes: usize) -> ir::StackSlot {
+        let (bytes, alignment) = (offset(bytes).cast_unsigned(), WORD.ilog2() as u8);
+        self.builder.create_sized_stack_slot(StackSlotData::new(
+            StackSlotKind::ExplicitSlot,
+            bytes,
+            alignment,
+        ))
+    }
+
+    pub fn slot_place(&mut self, slot: ir::StackSlot) -> Place {
+        Place::new(self.builder.ins().stack_addr(I64, slot, 0), 0)
+    }
+
     /// Puts values in the function's buffer, and gives its address. There is always room for one.
     pub fn buffer(&mut self, values: &[Words]) -> Value {
-        let empty = StackSlotData::new(StackSlotKind::ExplicitSlot, 0, WORD.ilog2() as u8);
-        let slot = *self.buffer.get_or_insert_with(|| self.builder.create_sized_stack_slot(empty));
+        let slot = self.buffer.unwrap_or_else(|| self.stack_slot(BUFFER_STRIDE));
+        self.buffer = Some(slot);
         let size = &mut self.builder.func.sized_stack_slots[slot].size;
-        *size = offset(values.len().max(1) * BUFFER_STRIDE).cast_unsigned().max(*size);
-        let buffer = self.builder.ins().stack_addr(I64, slot, 0);
+        *size = offset(values.len() * BUFFER_STRIDE).cast_unsigned().max(*size);
+        let buffer = self.slot_place(slot).base;
         for (index, words) in values.iter().enumerate() {
             Place::new(buffer, index * BUFFER_STRIDE).store_words(self.builder, words);
         }

@@ -80,6 +80,8 @@ struct Frame<'v> {
     ownership: Rc<Ownership>,
     values: Vec<Words>,
     constants: FxHashMap<ValueId, &'v zksc_base::Value>,
+    /// The elements of long literals, each with its place on the stack once it has a value.
+    parked: FxHashMap<ValueId, Option<ir::StackSlot>>,
     /// The results of `Declare`.
     inputs: FxHashMap<ValueId, (PredicateId, usize)>,
     /// The block after each enclosing `While` and `Scope`.
@@ -97,6 +99,7 @@ impl<'v> Frame<'v> {
             ownership: unit.ownership(id),
             values: vec![Words::new(); function.values.len()],
             constants: FxHashMap::default(),
+            parked: arrays::long_literal_elements(function).into_iter().map(|value| (value, None)).collect(),
             inputs: FxHashMap::default(),
             break_targets: vec![],
             continuation,
@@ -137,6 +140,7 @@ impl<'v> Translator<'_, 'v, '_> {
             if self.frame.ownership.is_endangered(result) {
                 self.share(self.word(result));
             }
+            self.park(result);
         }
     }
 

@@ -45,7 +45,8 @@ impl<'v> Translator<'_, 'v, '_> {
     }
 
     pub fn downcast(&mut self, object: ValueId, target: &Type) -> Value {
-        let fits = self.test_class(self.word(object), class_named(target), true);
+        let nullable = self.unit.view.schema.is_context_aware(target);
+        let fits = self.test_class(self.word(object), class_named(target), nullable);
         self.require(fits, FailureKind::Downcast);
         self.word(object)
     }
