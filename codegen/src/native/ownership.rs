@@ -165,18 +165,17 @@ impl Analysis<'_> {
     }
 
     /// Finds the moves among one operation's operands, and makes them all live.
+    ///
+    /// An operation keeps all its arrays of one type or none, so one that is given twice is marked the second time.
     fn operands(&mut self, operands: &[ValueId], live: &mut Live) {
-        let mut last_uses = FxHashMap::default();
         for operand in operands {
-            let Some(array) = self.array(*operand) else { continue };
-            if live.insert(array) && !self.sources.contains_key(&array) {
-                last_uses.insert(array, std::ptr::from_ref(operand));
-            } else {
-                // An array that is passed twice moves neither time.
-                last_uses.remove(&array);
+            if self
+                .array(*operand)
+                .is_some_and(|array| live.insert(array) && !self.sources.contains_key(&array))
+            {
+                self.found.moves.insert(operand);
             }
         }
-        self.found.moves.extend(last_uses.into_values());
     }
 }
 
