@@ -45,7 +45,7 @@ impl<'a> Search<'a> {
                 continue;
             }
             let mark = self.trial.apply(opening);
-            let found = self.mend(opening.0, &mut HashSet::new());
+            let found = self.mend(opening.0, &mut Vec::new(), &mut { REPAIRS });
             let assignment = found.then(|| self.trial.inputs.iter().map(|word| word.to_field()).collect());
             self.trial.undo(mark);
             if found {
@@ -61,27 +61,32 @@ impl<'a> Search<'a> {
     }
 
     /// Depth first, taking first the move that leaves the fewest failures. On success the moves stay made.
-    fn mend(&mut self, held: usize, tried: &mut HashSet<(usize, Field)>) -> bool {
+    ///
+    /// `left` holds the values that scalars have been moved off on the way here, which they may not go back to.
+    fn mend(&mut self, held: usize, left: &mut Vec<Move>, budget: &mut usize) -> bool {
         let Some(&failing) = self.trial.failing.first() else { return true };
-        let mut moves = Vec::new();
-        for candidate @ (scalar, word) in invert::repairs(&self.trial, failing) {
-            let allowed = scalar != held && self.may_move[scalar] && tried.len() < REPAIRS && !self.ran_out();
-            if allowed && tried.insert((scalar, word.to_field())) {
+        let mut moves: Vec<(usize, Move)> = Vec::new();
+        for candidate @ (scalar, _) in invert::repairs(&self.trial, failing) {
+            let fresh = !left.contains(&candidate) && moves.iter().all(|(_, known)| *known != candidate);
+            if fresh && scalar != held && self.may_move[scalar] && *budget > 0 && !self.ran_out() {
+                *budget -= 1;
                 let mark = self.trial.apply(candidate);
-                moves.push((self.trial.failing.len(), candidate));
                 if self.trial.failing.is_empty() {
                     return true;
                 }
+                moves.push((self.trial.failing.len(), candidate));
                 self.trial.undo(mark);
             }
         }
         moves.sort_by_key(|(failures, _)| *failures);
-        moves.into_iter().any(|(_, candidate)| {
+        moves.into_iter().any(|(_, candidate @ (scalar, _))| {
+            left.push((scalar, self.trial.inputs[scalar]));
             let mark = self.trial.apply(candidate);
-            let mended = self.mend(held, tried);
+            let mended = self.mend(held, left, budget);
             if !mended {
                 self.trial.undo(mark);
             }
+            left.pop();
             mended
         })
     }
