@@ -42,6 +42,7 @@ $(LINTERS): lit-tests/requirements.txt
 # Measures zksc beside its peers. `make bench ONLY=prove` runs the stages whose names contain that word.
 bench: test-tools
 	cargo bench --locked --bench peers -- $(ONLY)
+	$(if $(findstring $(ONLY),folding)$(if $(ONLY),,all),cargo bench --locked -p zksc-folding --bench zkvm -- $(abspath $(TARGET))/release/zksc)
 
 dist:
 	@scripts/install-packages build dist

@@ -32,7 +32,7 @@ fn matches(expected: &str, found: &str) -> bool {
 }
 
 fn follow_console(scratch: &Scratch, text: &str) {
-    let tidy = |text: &str| text.lines().map(str::trim_end).collect::<Vec<_>>().join("\n").trim().to_owned();
+    let tidy = |text: &str| text.lines().map(str::trim).collect::<Vec<_>>().join("\n").trim().to_owned();
     for step in format!("\n{text}").split("\n$ ").skip(1) {
         let (command, expected) = step.split_once('\n').unwrap_or((step, ""));
         let finished = scratch.shell(&format!("exec 2>&1; {command}")).finish();

@@ -1,6 +1,7 @@
 //! Every program in `examples`, with real proofs.
 
 use zksc_lit_tests::process::Finish;
+use zksc_lit_tests::tools;
 
 use crate::scratch::{Scratch, project_files, project_text};
 
@@ -57,5 +58,43 @@ fn ledger_keeps_its_state_between_runs() {
         scratch.write("input.json", wrong);
         scratch.run("").exits(1).said(said);
         assert_eq!(scratch.bytes("ledger-state.json"), state);
+    }
+}
+
+/// The manual compares the two by their lines, so they must be the same program.
+#[test]
+fn merkle_update_prints_what_its_circom_and_javascript_do() {
+    let scratch = Scratch::with_example("merkle_update");
+    let by_hand = ["circom", "js"].map(|extension| {
+        let text = project_text(&format!("bench/by-hand/merkle_update.{extension}"));
+        scratch.write(&format!("merkle_update.{extension}"), &text);
+        text
+    });
+    scratch.copy_in(tools::node_modules().join("circomlib").to_str().unwrap(), "circomlib");
+    scratch.circom("merkle_update", "--O2 -l .");
+    let system = zksc_r1cs::R1cs::read(&scratch.bytes("merkle_update.r1cs")).unwrap();
+    scratch.write("circuit.zkey", zksc_groth16::setup(&system, &|_| {}).unwrap());
+    scratch.snarkjs("zkey export verificationkey circuit.zkey verification_key.json").succeeds();
+    let theirs =
+        scratch.shell("node merkle_update.js input.json").env("NODE_PATH", tools::node_modules()).succeeds();
+    assert_eq!(scratch.run("").succeeds(), theirs);
+
+    let code = |text: &str| {
+        text.lines()
+            .map(str::trim)
+            .filter(|line| !line.is_empty() && !line.starts_with("//") && !line.starts_with("/**"))
+            .count()
+    };
+    let row = |name, lines: usize, constraints: u64| format!("| {name} | {lines} | {constraints} |");
+    let manual = project_text("docs/examples.md");
+    for row in [
+        row("zkStruDul", code(&scratch.text("main.zks")), scratch.constraints("valid_update")),
+        row(
+            "Circom and JavaScript",
+            by_hand.iter().map(|text| code(text)).sum(),
+            system.constraints() as u64,
+        ),
+    ] {
+        assert!(manual.contains(&row), "{row}");
     }
 }

@@ -1,5 +1,6 @@
 //! The `zksc` binary, used from the outside as a user would.
 
+mod audit;
 mod docs;
 mod examples;
 mod faults;

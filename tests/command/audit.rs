@@ -1,0 +1,84 @@
+//! Measures `zksc audit` by deleting each assertion of the examples' predicates in turn.
+
+use zksc::pipeline::Source;
+use zksc_base::{Label, SourceMap, Span};
+use zksc_frontend::tree::{Stmt, StmtKind};
+use zksc_frontend::visit::{self, Node, Proofs};
+use zksc_lit_tests::process::Finish;
+
+use crate::scratch::{Scratch, project_text};
+
+fn assertions(text: &str) -> Vec<Span> {
+    let mut sources = SourceMap::default();
+    let file = sources.add("main.zks", text);
+    let mut spans = Vec::new();
+    for function in &Source::analyse(&mut sources, file).unwrap().program.functions {
+        visit::walk(&function.body, Proofs::Enter, &mut |node| {
+            if let Node::Stmt(Stmt { kind: StmtKind::Assert { .. }, label, span }) = node {
+                spans.extend((label.covers(Label::P) && span.file == file).then_some(*span));
+            }
+        });
+    }
+    spans
+}
+
+/// Checks the example's row in the manual's table. `inputs` are run in order, and the last one is audited.
+fn measure(example: &str, inputs: &[&str]) {
+    let source = project_text(&format!("examples/{example}.zks"));
+    let finds_a_fault = |source: &str| {
+        let scratch = Scratch::with(source, "");
+        let (last, earlier) = inputs.split_last().unwrap();
+        for input in earlier {
+            scratch.write("input.json", project_text(&format!("examples/{input}.json")));
+            scratch.run("--backend=none").succeeds();
+        }
+        scratch.write("input.json", project_text(&format!("examples/{last}.json")));
+        let finished = scratch.zksc("audit main.zks --input input.json").finish();
+        let found = finished.stderr.contains("also accepts other values");
+        assert_eq!(finished.code, Some(found.into()), "{finished:?}");
+        assert_eq!(finished.stdout.contains("Finding nothing is not a proof"), !found);
+        found
+    };
+    assert!(!finds_a_fault(&source));
+
+    let spans = assertions(&source);
+    let caught = spans.iter().filter(|span| {
+        let mut weakened = source.clone();
+        weakened.replace_range(span.range(), "{}");
+        let caught = finds_a_fault(&weakened);
+        println!("{}: {}", if caught { "caught" } else { "missed" }, &source[span.range()]);
+        caught
+    });
+    let row = format!("| {example} | {} | {} |", spans.len(), caught.count());
+    assert!(project_text("docs/tools.md").contains(&row), "{row}");
+}
+
+#[test]
+fn square_root() {
+    measure("square_root", &["square_root"]);
+}
+
+#[test]
+fn merkle_update() {
+    measure("merkle_update", &["merkle_update"]);
+}
+
+#[test]
+fn membership() {
+    measure("membership", &["membership"]);
+}
+
+#[test]
+fn ledger() {
+    measure("ledger", &["ledger_open", "ledger_pay"]);
+}
+
+#[test]
+fn sudoku() {
+    measure("sudoku", &["sudoku"]);
+}
+
+#[test]
+fn zkvm() {
+    measure("zkvm", &["zkvm"]);
+}
