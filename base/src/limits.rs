@@ -15,6 +15,15 @@ pub const DEFAULT_MAX_CONSTRAINTS: usize = 1 << 21;
 /// How deeply statements and expressions may nest. Each operator or `else if` of a chain counts as a level.
 pub const MAX_NESTING: usize = 10_000;
 
+/// How deeply branches, loops and proofs may nest. The arms of an `else if` chain are all at one level.
+pub const MAX_BODY_NESTING: usize = 512;
+
+/// How many tokens a source file may have.
+pub const MAX_TOKENS: usize = 1 << 21;
+
+/// How many statements and expressions all functions may have together, with every instantiation of a generic.
+pub const MAX_TREE_NODES: usize = 1 << 20;
+
 /// How deeply array, list and reference types may nest, and classes in a proof input, and how long a chain of
 /// `extends` may be.
 pub const MAX_TYPE_DEPTH: usize = 256;

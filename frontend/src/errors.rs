@@ -19,11 +19,12 @@ pub struct Errors {
     list: Vec<Diagnostic>,
     places: FxHashSet<Span>,
     overflowed: bool,
+    closed: bool,
 }
 
 impl Errors {
     pub fn push(&mut self, diagnostic: Diagnostic) {
-        if diagnostic.primary.as_ref().is_some_and(|(span, _)| !self.places.insert(*span)) {
+        if self.closed || diagnostic.primary.as_ref().is_some_and(|(span, _)| !self.places.insert(*span)) {
             return;
         }
         if self.list.len() < MAX_ERRORS {
@@ -31,6 +32,12 @@ impl Errors {
         } else {
             self.overflowed = true;
         }
+    }
+
+    /// An error after which the work is cut short, so that any later ones would mislead.
+    pub fn push_last(&mut self, diagnostic: Diagnostic) {
+        self.push(diagnostic);
+        self.closed = true;
     }
 
     pub fn extend(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {

@@ -1,6 +1,6 @@
 //! Each limit refuses what is past it, and admits what is large but real.
 
-use zksc_base::limits::{MAX_ERRORS, MAX_NESTING, MAX_TYPE_DEPTH};
+use zksc_base::limits::{MAX_BODY_NESTING, MAX_ERRORS, MAX_NESTING, MAX_TOKENS, MAX_TYPE_DEPTH};
 
 use crate::{errors, on_large_stack};
 
@@ -65,6 +65,28 @@ fn thousands_of_terms_and_arms_compile() {
         for body in deep_bodies(MAX_NESTING - 10).into_iter().chain(chains_of_branches(2000)) {
             assert_eq!(errors(&in_main(&body)), [""; 0]);
         }
+    });
+}
+
+#[test]
+fn bodies_nest_less_deeply_than_expressions() {
+    on_large_stack(|| {
+        let nest = |heading: &str, depth| in_main(&(heading.repeat(depth) + &"}".repeat(depth)));
+        for heading in ["while (c) {", "if (c) {", "if (c) {} else {", "switch (x) { case 0:"] {
+            assert_eq!(errors(&nest(heading, MAX_BODY_NESTING)), [""; 0]);
+            assert_refused(&nest(heading, MAX_BODY_NESTING + 1), "loops and proofs are nested");
+        }
+    });
+}
+
+#[test]
+fn a_huge_program_is_refused_with_one_error() {
+    on_large_stack(|| {
+        assert_refused(&in_main(&";".repeat(MAX_TOKENS)), "tokens");
+        let calls = lines(1000, |length| format!("f<{length}>(x);"));
+        let generic = format!("int f<N>(int x) {{ {} return x; }}", "x = x + N;".repeat(1000));
+        let errors = errors(&(generic + &in_main(&calls)));
+        assert!(matches!(&errors[..], [only] if only.contains("statements and expressions")), "{errors:?}");
     });
 }
 

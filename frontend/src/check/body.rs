@@ -1,6 +1,7 @@
 //! The state of checking one function, constant or class: its variables, and what is in scope.
 
 use rustc_hash::FxHashMap;
+use zksc_base::limits::MAX_TREE_NODES;
 use zksc_base::{ClassId, Diagnostic, Label, PredicateId, Span, Type, Value};
 
 use super::control::Flow;
@@ -8,6 +9,7 @@ use super::functions::Origin;
 use super::names::NamespaceId;
 use super::{Checker, duplicate};
 use crate::annotations::{FunctionNotes, LocalNotes, Role};
+use crate::errors::error;
 use crate::syntax::ast::{Name, Stated};
 use crate::tree::{Expr, ExprKind, FunctionId, Local, LocalId, Place, Root};
 
@@ -159,8 +161,16 @@ impl<'a, 'c> Body<'a, 'c> {
         result
     }
 
-    /// Counts a level of the checker's recursion.
-    pub fn deeper<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+    /// Counts a node of the syntax, and a level of the checker's recursion.
+    pub fn deeper<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        self.checker.nodes += usize::from(self.allows_proofs);
+        if self.checker.nodes > MAX_TREE_NODES {
+            let title =
+                format!("the program has more than the limit of {MAX_TREE_NODES} statements and expressions");
+            let help = "each instantiation of a generic counts, but a table in a `const` does not";
+            self.checker.errors.push_last(error(title, span).help(help));
+            return None;
+        }
         self.checker.depth += 1;
         let result = check(self);
         self.checker.depth -= 1;

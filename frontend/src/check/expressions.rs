@@ -61,7 +61,7 @@ impl Body<'_, '_> {
     pub fn infer(&mut self, expr: &ast::Expr, hint: Option<&Type>) -> Option<Expr> {
         use ast::ExprKind as Syntax;
         let span = expr.span;
-        self.deeper(|body| match &expr.kind {
+        self.deeper(span, |body| match &expr.kind {
             Syntax::Number(magnitude) => body.number(magnitude, false, hint, span),
             Syntax::Bool(value) => Some(literal(Value::Bool(*value), Type::Bool, span)),
             Syntax::String(text) => Some(literal(Value::String(text.clone()), Type::String, span)),

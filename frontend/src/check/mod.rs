@@ -49,6 +49,7 @@ pub fn check(
         annotations: Annotations::default(),
         tables: Tables::default(),
         depth: 0,
+        nodes: 0,
         evaluation_refused: false,
     };
     checker.declare(modules);
@@ -69,6 +70,8 @@ struct Checker<'a> {
     tables: Tables,
     /// How deep the checker's own recursion is, through every declaration that is being checked.
     depth: usize,
+    /// How many statements and expressions of functions have been checked.
+    nodes: usize,
     /// Once one constant has used up its budget, no more are run, so that the refusal stays quick.
     evaluation_refused: bool,
 }

@@ -27,7 +27,7 @@ impl Body<'_, '_> {
             if self.flow.decided > decided && !self.flow.reachable {
                 break;
             }
-            let checked = self.deeper(|body| body.statement(stmt, out));
+            let checked = self.deeper(stmt.span, |body| body.statement(stmt, out));
             self.incomplete |= checked.is_none();
         }
     }

@@ -42,7 +42,7 @@ fn cells(ty: &Type) -> usize {
 
 impl Body<'_, '_> {
     pub fn resolve(&mut self, ty: &ast::Type) -> Option<Type> {
-        let resolved = self.deeper(|body| match &ty.kind {
+        let resolved = self.deeper(ty.span, |body| match &ty.kind {
             TypeKind::Void => Some(Type::Void),
             TypeKind::Named(name) => (body.checker.find_type(body.home, &name.text))
                 .or_else(|| body.reject(error(format!("unknown type `{}`", name.text), name.span))),

@@ -5,6 +5,7 @@
 
 use logos::{Lexer, Logos};
 use num_bigint::BigUint;
+use zksc_base::limits::MAX_TOKENS;
 use zksc_base::{BinaryOp, Diagnostic, FileId, Label, Span};
 
 use crate::errors::{Errors, error};
@@ -96,6 +97,12 @@ pub fn tokenise(file: FileId, text: &str, errors: &mut Errors) -> Vec<Token> {
     let mut tokens: Vec<Token> = vec![];
     for (kind, range) in Kind::lexer(text).spanned() {
         let span = Span::new(file, range.clone());
+        if tokens.len() == MAX_TOKENS {
+            errors
+                .push_last(error(format!("this file has more than the limit of {MAX_TOKENS} tokens"), span));
+            tokens.clear();
+            break;
+        }
         let follows_invalid =
             tokens.last().is_some_and(|last| last.kind == Kind::Invalid && last.end == span.start);
         let kind = match kind {

@@ -9,7 +9,7 @@ mod statements;
 mod types;
 
 use rustc_hash::FxHashSet;
-use zksc_base::limits::MAX_NESTING;
+use zksc_base::limits::{MAX_BODY_NESTING, MAX_NESTING};
 use zksc_base::{Diagnostic, FileId, Span};
 
 use super::ast::{File, Name, Stated};
@@ -28,6 +28,7 @@ pub fn parse(file: FileId, text: &str, errors: &mut Errors) -> File {
         type_names: FxHashSet::default(),
         predicates: vec![],
         depth: 0,
+        bodies: 0,
         peak: 0,
         abandoned: false,
     };
@@ -51,6 +52,8 @@ struct Parser<'a> {
     /// The proofs met so far in the current function.
     predicates: Vec<Name>,
     depth: usize,
+    /// How many branches, loops and proofs are open.
+    bodies: usize,
     /// The depth of the deepest node so far in the current chain of operators.
     peak: usize,
     /// Set once the rest of the file has been skipped.
@@ -237,12 +240,28 @@ impl<'a> Parser<'a> {
             return Ok(());
         }
         let title = format!("this is nested more than {MAX_NESTING} levels deep");
-        self.report(
-            error(title, self.span()).note("each operator or `else if` of a chain counts as a level"),
-        );
-        self.position = self.tokens.len() - 1;
-        self.abandoned = true;
-        Err(Stop)
+        let note = "each operator or `else if` of a chain counts as a level";
+        Err(self.abandon(error(title, self.span()).note(note)))
+    }
+
+    /// Parses the body of a branch, a loop or a proof.
+    fn body<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.bodies == MAX_BODY_NESTING {
+            let title =
+                format!("branches, loops and proofs are nested more than {MAX_BODY_NESTING} levels deep");
+            return Err(self.abandon(error(title, self.span())));
+        }
+        self.bodies += 1;
+        let result = parse(self);
+        self.bodies -= 1;
+        result
+    }
+
+    /// Reports an error, and skips the rest of the file.
+    fn abandon(&mut self, diagnostic: Diagnostic) -> Stop {
+        let stop = self.report(diagnostic);
+        (self.position, self.abandoned) = (self.tokens.len() - 1, true);
+        stop
     }
 
     /// Parses a statement or an item. After an error it skips what is left of that one.
@@ -281,9 +300,7 @@ impl<'a> Parser<'a> {
         let mut elements = vec![];
         while !self.eat("}") {
             if self.kind() == Kind::End {
-                let stop = self.report(error("this `{` is never closed", open));
-                self.abandoned = true;
-                return Err(stop);
+                return Err(self.abandon(error("this `{` is never closed", open)));
             }
             elements.extend(self.recovering(&mut element));
         }

@@ -37,7 +37,13 @@ impl Parser<'_> {
         let name = self.name()?;
         self.predicates.push(name.clone());
         let given = if self.eat("with") { self.inputs(Self::given)? } else { Inputs::default() };
-        Ok(ExprKind::Proof(Box::new(Proof { computes, name, computed, given, body: self.block()? })))
+        Ok(ExprKind::Proof(Box::new(Proof {
+            computes,
+            name,
+            computed,
+            given,
+            body: self.body(Self::block)?,
+        })))
     }
 
     /// `inputs(entry) = ["pub" "(" entry, ... ")"] ["priv" "(" entry, ... ")"]`

@@ -157,15 +157,19 @@ impl Parser<'_> {
     /// `if = "if" "(" expression ")" statement ["else" statement]`
     fn if_statement(&mut self) -> Parsed<Stmt> {
         let (condition, span) = self.heading("if")?;
-        let then = Box::new(self.statement()?);
-        let otherwise = if self.eat("else") { Some(Box::new(self.statement()?)) } else { None };
+        let then = Box::new(self.body(Self::statement)?);
+        let otherwise = match self.eat("else") {
+            true if self.at("if") => Some(self.statement().map(Box::new)?),
+            true => Some(Box::new(self.body(Self::statement)?)),
+            false => None,
+        };
         Ok(Stmt { kind: StmtKind::If { condition, then, otherwise }, span })
     }
 
     /// `while = "while" "(" expression ")" statement`
     fn while_statement(&mut self) -> Parsed<Stmt> {
         let (condition, span) = self.heading("while")?;
-        let body = Box::new(self.statement()?);
+        let body = Box::new(self.body(Self::statement)?);
         Ok(Stmt {
             kind: StmtKind::Loop { init: vec![], condition: Some(condition), step: vec![], body },
             span,
@@ -175,7 +179,7 @@ impl Parser<'_> {
     /// `do = "do" statement "while" "(" expression ")" ";"`
     fn do_statement(&mut self) -> Parsed<Stmt> {
         self.advance();
-        let body = Box::new(self.statement()?);
+        let body = Box::new(self.body(Self::statement)?);
         let (condition, span) = self.heading("while")?;
         self.semicolon()?;
         Ok(Stmt { kind: StmtKind::DoWhile { body, condition }, span })
@@ -192,13 +196,19 @@ impl Parser<'_> {
         let condition = if self.at(";") { None } else { Some(self.expression()?) };
         let step = self.list(";", ")", clause)?;
         let span = self.since(start);
-        Ok(Stmt { kind: StmtKind::Loop { init, condition, step, body: Box::new(self.statement()?) }, span })
+        Ok(Stmt {
+            kind: StmtKind::Loop { init, condition, step, body: Box::new(self.body(Self::statement)?) },
+            span,
+        })
     }
 
     /// `switch = "switch" "(" expression ")" "{" {arm} "}"`
     fn switch_statement(&mut self) -> Parsed<Stmt> {
         let (scrutinee, span) = self.heading("switch")?;
-        Ok(Stmt { kind: StmtKind::Switch { scrutinee, arms: self.braced(Self::arm)? }, span })
+        Ok(Stmt {
+            kind: StmtKind::Switch { scrutinee, arms: self.body(|parser| parser.braced(Self::arm))? },
+            span,
+        })
     }
 
     /// `arm = ("case" expression, ... | "default") ":" {statement}`
