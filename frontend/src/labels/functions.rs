@@ -150,7 +150,7 @@ impl Functions {
             for expr in labelled_expressions(stmt) {
                 Node::Expr(expr).walk(Proofs::Skip, &mut |node| {
                     let Node::Expr(expr) = node else { return };
-                    self.narrow(id, feature(expr, &program.schema));
+                    self.narrow(id, feature(expr));
                     if let Some(callee) = callee(program, expr) {
                         self.group_mut(callee).callers.push((id, expr.span));
                     }

@@ -1,6 +1,6 @@
 //! Why something exists on one side only.
 
-use zksc_base::{Label, Schema, Span, Type, Value};
+use zksc_base::{Label, Span, Type, Value};
 
 use crate::tree::{Builtin, Expr, ExprKind, FunctionId, LocalId, Stmt, StmtKind};
 
@@ -63,7 +63,7 @@ pub fn type_feature(ty: &Type) -> Option<&'static str> {
 }
 
 /// Why this very node is compute-only, whatever it reads or calls.
-pub fn feature(expr: &Expr, schema: &Schema) -> Option<Reason> {
+pub fn feature(expr: &Expr) -> Option<Reason> {
     let feature = match &expr.kind {
         ExprKind::Builtin(Builtin::Print, _) => "`print`",
         ExprKind::Builtin(Builtin::RandomField, _) => "`random_field`",
@@ -72,12 +72,6 @@ pub fn feature(expr: &Expr, schema: &Schema) -> Option<Reason> {
         ExprKind::Proof(_) => "proof creation",
         ExprKind::Claim(..) => "a proof's unverified claim",
         ExprKind::Literal(Value::Null) if matches!(expr.ty, Type::Class(_)) => "a null object",
-        // A circuit holds one as a value and the other behind a reference.
-        ExprKind::Upcast(inner)
-            if schema.is_context_aware(&expr.ty) != schema.is_context_aware(&inner.ty) =>
-        {
-            "an immutable object as its context-aware superclass"
-        }
         _ => type_feature(&expr.ty)?,
     };
     Some(Reason::new(Label::C, expr.span, Cause::Feature(feature)))

@@ -125,13 +125,9 @@ impl<'a> View<'a> {
                 (self.label_within(local, region), Cause::Local(local))
             }
             (_, Some(function)) => (self.functions.label(function), Cause::Call(function)),
-            _ => return feature(expr, &self.program.schema),
+            _ => return feature(expr),
         };
-        if label == Label::CP {
-            feature(expr, &self.program.schema)
-        } else {
-            Some(Reason::new(label, expr.span, cause))
-        }
+        if label == Label::CP { feature(expr) } else { Some(Reason::new(label, expr.span, cause)) }
     }
 
     /// The first thing in the expression that can run on one side only.
