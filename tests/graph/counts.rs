@@ -66,6 +66,8 @@ fn a_common_factor_is_one_multiplication() {
     let params = "field out, field a, field b, field c, field x";
     assert_eq!(cost("", params, "assert out == a * x + b * x;"), 1);
     assert_eq!(cost("", params, "assert out == x * a + 5 + b * x - c * x;"), 1);
+    let long = "field sum = 0; for (int i = 0; i < 200; i++) sum += xs[i] * x; assert out == sum;";
+    assert_eq!(cost("", "field out, field[200] xs, field x", long), 1);
     let checked = |body| cost("", "u32 out, u32 a, u32 b, u32 x", body);
     assert!(checked("assert out == a * x + b * x;") <= checked("assert out == a * x;"));
 }

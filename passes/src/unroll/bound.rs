@@ -138,7 +138,8 @@ impl Watch {
         let diagnostic = Diagnostic::error("this loop has no bound that is known at compile time")
             .at(self.span, "whether it goes on depends only on the proof's inputs")
             .note("a circuit has a fixed size, so every loop on the prove side is unrolled")
-            .help(HOW_TO_BOUND);
+            .help(HOW_TO_BOUND)
+            .help("if only the compute side needs the loop, declare its variables `C`");
         Stop::Refused(Box::new(diagnostic))
     }
 }

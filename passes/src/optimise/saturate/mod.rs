@@ -34,7 +34,7 @@ const MAX_TERMS: usize = 500;
 const TERM_BUDGET: usize = 100_000;
 
 /// A sum that spans several regions shrinks a little more each round.
-const MAX_ROUNDS: usize = 4;
+const MAX_ROUNDS: usize = 12;
 
 /// Applies [`rules::ALGEBRA`] to operations that cannot fail.
 pub fn algebra(circuit: Circuit, cost: Cost<'_>) -> Circuit {

@@ -1,7 +1,5 @@
 //! Cuts a graph into the regions that are saturated one at a time.
 
-use std::collections::BTreeMap;
-
 use egg::Id;
 use rustc_hash::FxHashMap;
 use zksc_base::BinaryOp;
@@ -81,23 +79,22 @@ fn operator(graph: &Graph, id: NodeId, scope: Scope) -> Option<Operator> {
     }
 }
 
-/// The root and nodes whose every use is in the region, latest first.
+/// The root and the nearest nodes whose every use is in the region, in order.
 fn grow(graph: &Graph, root: NodeId, scope: Scope, uses: &[u32]) -> Vec<NodeId> {
-    let mut inside = vec![];
-    let mut frontier = BTreeMap::from([(root, uses[root.index()])]);
-    while let Some((id, seen)) = frontier.pop_last().filter(|_| inside.len() < MAX_NODES) {
-        if seen == uses[id.index()]
-            && graph[id].guard == graph[root].guard
-            && operator(graph, id, scope).is_some()
-        {
-            inside.push(id);
-            graph[id]
-                .op
-                .operands()
-                .into_iter()
-                .for_each(|operand| *frontier.entry(operand).or_default() += 1);
+    let (mut inside, mut next) = (vec![root], 0);
+    let mut seen: FxHashMap<NodeId, u32> = FxHashMap::default();
+    while let Some(&user) = inside.get(next) {
+        next += 1;
+        for id in graph[user].op.operands() {
+            let count = seen.entry(id).or_default();
+            *count += 1;
+            let suits = graph[id].guard == graph[root].guard && operator(graph, id, scope).is_some();
+            if suits && *count == uses[id.index()] && inside.len() < MAX_NODES {
+                inside.push(id);
+            }
         }
     }
+    inside.sort();
     inside
 }
 
@@ -111,7 +108,7 @@ struct Tracer<'a> {
 
 impl Tracer<'_> {
     fn trace(mut self) -> (Shape, Region) {
-        for id in self.region.inside.clone().into_iter().rev() {
+        for id in self.region.inside.clone() {
             let term = self.term(id, DEFINITION_DEPTH).expect("it was let into the region");
             self.push(id, term);
         }
