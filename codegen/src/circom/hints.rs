@@ -5,12 +5,13 @@
 
 use zksc_base::Field;
 
+use super::File;
 use super::signals::number;
 use super::template::Writer;
 use crate::witness::program::{Arith, Constant, Function, Instr, Reg, WordOp};
 
 /// The definitions of the functions that the statements call.
-pub fn helpers(bits: &str, signed_bits: &str) -> String {
+pub fn helpers(File { bits, signed_bits, quotient, .. }: &File) -> String {
     format!(
         "// The n bits of an integer from `from` up, in two's complement.
 function {bits}(x, from, n) {{
@@ -20,6 +21,11 @@ function {bits}(x, from, n) {{
 // The same, with the last of them counting negatively.
 function {signed_bits}(x, from, n) {{
     return {bits}(x, from, n) - ({bits}(x, from + n - 1, 1) << n);
+}}
+
+// A divisor of zero counts as one, so that it is a constraint that fails.
+function {quotient}(a, b) {{
+    return b != 0 ? a \\ b : a;
 }}
 "
     )
@@ -61,7 +67,7 @@ impl Writer<'_> {
             (Instr::Arith(Arith::Add, ..), [a, b]) => format!("{a} + {b}"),
             (Instr::Arith(Arith::Sub, ..), [a, b]) => format!("{a} - {b}"),
             (Instr::Arith(Arith::Mul, ..), [a, b]) => format!("{a} * {b}"),
-            (&Instr::Word(op, ..), [a, b]) => word(op, bits, a, b),
+            (&Instr::Word(op, ..), [a, b]) => word(op, self.file, a, b),
             (&Instr::Extract { from, bits: count, signed, .. }, [value]) => {
                 format!("{}({value}, {from}, {count})", if signed { &self.file.signed_bits } else { bits })
             }
@@ -139,7 +145,7 @@ fn inverse(value: &str) -> String {
     format!("{value} != 0 ? 1 / {value} : 0")
 }
 
-fn word(op: WordOp, bits: &str, a: &str, b: &str) -> String {
+fn word(op: WordOp, File { bits, quotient, .. }: &File, a: &str, b: &str) -> String {
     let (a, count, b) =
         (format!("{bits}({a}, 0, 64)"), format!("{bits}({b}, 0, 6)"), format!("{bits}({b}, 0, 64)"));
     match op {
@@ -148,7 +154,7 @@ fn word(op: WordOp, bits: &str, a: &str, b: &str) -> String {
         WordOp::Xor => format!("{a} ^ {b}"),
         WordOp::Shl => format!("{bits}({a} << {count}, 0, 64)"),
         WordOp::Shr => format!("{a} >> {count}"),
-        WordOp::Div => format!("{b} != 0 ? {a} \\ {b} : {a}"),
-        WordOp::Rem => format!("{b} != 0 ? {a} % {b} : 0"),
+        WordOp::Div => format!("{quotient}({a}, {b})"),
+        WordOp::Rem => format!("{a} - {quotient}({a}, {b}) * {b}"),
     }
 }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use ark_ff::Field as _;
+use zksc_base::Field;
 use zksc_ir::circuit::Input;
 
 use super::File;
@@ -27,6 +29,16 @@ pub struct Writer<'a> {
     signals: Vec<Option<Signal>>,
     /// The component that each call is.
     components: Vec<String>,
+    /// A spare wire that is constrained to be zero. See [`pins`].
+    zero: Term,
+}
+
+/// Whether a sum has a constant term and at most `wires` wires.
+///
+/// circom 2.2 takes `signal === constant` as a substitution, and of two that contradict each other it keeps neither,
+/// which would make a false predicate provable. So `zero` is added to each constraint of that form but `signal === 0`.
+fn pins(lc: &Lc, wires: usize) -> bool {
+    lc.terms().first().is_some_and(|term| term.0 == 0) && lc.terms().len() <= 1 + wires
 }
 
 impl<'a> Writer<'a> {
@@ -43,32 +55,35 @@ impl<'a> Writer<'a> {
         let mut signals: Vec<_> =
             slots.iter().map(|slot| slot.map(|index| Signal { array: WIRES, index })).collect();
         signals[0] = Some(Signal::ONE);
+        let zero =
+            Term { signal: Signal { array: WIRES, index: function.wires }, weight: Field::ONE, stride: 0 };
         let arrays = [("1", true), (&file.wires, false)]
             .map(|(name, is_scalar)| Array { name: name.into(), is_scalar });
         let mut writer =
-            Self { file, unit, lines: vec![], arrays: arrays.into(), signals, components: vec![] };
+            Self { file, unit, lines: vec![], arrays: arrays.into(), signals, components: vec![], zero };
 
         match inputs {
             Some(inputs) => writer.declare_inputs(inputs),
             None => writer.declare_interface(),
         }
-        // Circom rejects a constraint that is false with no signal in it, so that one gets a spare wire.
-        let is_absurd = source.equations.iter().any(|equation| equation.lc.as_constant().is_some());
         let File { wires, values, outputs, .. } = &*writer.file;
-        let (outputs, spare) = (outputs.clone(), format!("{wires}[{}]", function.wires));
-        writer.lines.push(format!("signal {wires}[{}];", function.wires + u32::from(is_absurd)));
+        let mut passed = source.calls.iter().flat_map(|call| &call.inputs);
+        let needs_zero =
+            source.equations.iter().any(|equation| pins(&equation.lc, 1)) || passed.any(|lc| pins(lc, 0));
+        let (outputs, zero) = (outputs.clone(), format!("{wires}[{}]", function.wires));
+        writer.lines.push(format!("signal {wires}[{}];", function.wires + u32::from(needs_zero)));
+
         writer.lines.push(format!("var {values}[{}];", function.body.len().max(1)));
         writer.declare_components();
         writer.lines.push(String::new());
+        writer.lines.extend(needs_zero.then(|| format!("{zero} <== 0;")));
         writer.hints(&function);
         for (index, &wire) in unit.exports.iter().enumerate().filter(|_| inputs.is_none()) {
             writer.lines.push(format!("{outputs}[{index}] <== {};", writer.sum(&Lc::wire(wire))));
         }
         writer.lines.push(String::new());
         writer.constraints(coefficients, name);
-        if is_absurd {
-            writer.lines.extend([format!("{spare} <== 0;"), format!("{spare} === 1;")]);
-        }
+
         writer.file.template(name, &writer.lines);
     }
 
@@ -116,7 +131,13 @@ impl<'a> Writer<'a> {
         let (call, component) = (&self.unit.source.calls[index], &self.components[index]);
         self.lines.push(format!("{component} = {}();", self.file.callees[call.unit].template));
         for (position, input) in call.inputs.iter().enumerate() {
-            self.lines.push(format!("{component}.{}[{position}] <== {};", self.file.inputs, self.sum(input)));
+            let mut terms = self.terms(input);
+            terms.extend(pins(input, 0).then_some(self.zero));
+            self.lines.push(format!(
+                "{component}.{}[{position}] <== {};",
+                self.file.inputs,
+                self.scope().sum(&terms)
+            ));
         }
     }
 
@@ -139,6 +160,15 @@ impl<'a> Writer<'a> {
         self.scope().sum(&self.terms(lc))
     }
 
+    fn equation(&self, lc: &Lc) -> [Vec<Term>; 3] {
+        let mut terms = self.terms(lc);
+        if pins(lc, 0) {
+            return [vec![self.zero], vec![self.zero], terms];
+        }
+        terms.extend(pins(lc, 1).then_some(self.zero));
+        [vec![], vec![], terms]
+    }
+
     fn constraints(&mut self, coefficients: &Coefficients, name: &str) {
         let source = &self.unit.source;
         let sides = |row: usize| source.rows.sides.each_ref().map(|side| side.row(row));
@@ -149,9 +179,8 @@ impl<'a> Writer<'a> {
         });
         let products =
             order.into_iter().map(|row| sides(row).map(|side| self.terms(&coefficients.read(side))));
-        let equations = source.equations.iter().filter(|equation| equation.lc.as_constant().is_none());
-        let checks =
-            roll(products.chain(equations.map(|equation| [vec![], vec![], self.terms(&equation.lc)])));
+        let equations = source.equations.iter().map(|equation| self.equation(&equation.lc));
+        let checks = roll(products.chain(equations));
 
         if checks.iter().map(Check::size).sum::<usize>() <= PART_TERMS {
             let lines = written(&checks, self.scope(), &self.file.sums);

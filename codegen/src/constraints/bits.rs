@@ -6,7 +6,7 @@
 
 use std::ops::Not;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use zksc_ir::circuit::OriginId;
 
@@ -300,8 +300,9 @@ impl Builder<'_> {
 
     /// The `&&` or the `||` of one or more flags. Many are counted, and the count is tested.
     pub fn connect_all(&mut self, op: WordOp, flags: &[Flag]) -> Flag {
-        const COUNTED: usize = 5;
-        if flags.len() < COUNTED {
+        let inputs = flags.iter().flat_map(|flag| self.bits.cut(flag.bit).inputs);
+        if flags.len() < 4 || inputs.filter(|&input| input != Bit::FALSE).collect::<FxHashSet<_>>().len() <= 3
+        {
             return flags[1..].iter().fold(flags[0], |all, &flag| self.connect(op, all, flag));
         }
         let holding = self.count(flags.iter().copied());

@@ -100,7 +100,9 @@ impl Lowerer<'_> {
             let num = self.builder.num(here(&result.lc), reg, result.range);
             let mut value = self.typed(num, result.ty);
             if let (Value::Word(word), false) = (&mut value, result.bits.is_empty()) {
-                word.bits = Some(result.bits.iter().map(|bit| self.builder.bits.known(here(bit))).collect());
+                let bits: Vec<_> = result.bits.iter().map(|bit| self.builder.bits.known(here(bit))).collect();
+                self.builder.note_bits(num.sum, &bits, word.ty.signed);
+                word.bits = Some(bits.into());
             }
             parts.push(value);
         }

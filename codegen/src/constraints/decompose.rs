@@ -125,6 +125,9 @@ impl Builder<'_> {
             let weighted = self.scale(word, power_of_two(64 * index));
             total = self.add(total, weighted);
         }
+        if total.range.is_some() && flags.len() <= TRACKED_BITS {
+            self.note_bits(total.sum, &flags.iter().map(|flag| flag.bit).collect::<Vec<_>>(), false);
+        }
         total
     }
 

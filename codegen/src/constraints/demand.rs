@@ -59,7 +59,7 @@ pub struct Demand {
     pub uses: u32,
     /// How many constants it is tested against.
     pub cases: u32,
-    /// Its only use is as an operand of the same `&&` or `||`, which takes its operands instead.
+    /// It is an `&&`, `||` or `==` whose only use is in a longer `&&` or `||`, which takes its operands instead.
     pub absorbed: bool,
     claimed: [bool; 2],
 }
@@ -137,7 +137,8 @@ fn pass_value(graph: &Graph, id: NodeId, demands: &mut [Demand], wants_bits: &im
                 demand.cases += u32::from(graph.constant(if position == 0 { b } else { a }).is_some());
             }
             (Op::Binary(outer @ (And | Or), ..), Op::Binary(inner, ..)) => {
-                demand.absorbed = outer == inner && node.ty == Scalar::Bool;
+                let is_test = (outer, inner) == (&And, &Eq);
+                demand.absorbed = (outer == inner || is_test) && node.ty == Scalar::Bool;
             }
             _ => {}
         }

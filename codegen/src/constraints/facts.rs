@@ -16,7 +16,7 @@ use zksc_ir::circuit::OriginId;
 
 use super::bits::{Bit, Flag};
 use super::builder::Builder;
-use super::linear::Lc;
+use super::linear::{Lc, Sum};
 use super::num::Num;
 use super::range::Range;
 use super::steps::Step;
@@ -51,6 +51,8 @@ pub struct Facts {
     by_lc: FxHashMap<Lc, FactId>,
     /// Pairs whose difference, second less first, has been decomposed into bits.
     ordered: Vec<[FactId; 2]>,
+    /// The numbers that were made from bits, with those in two's complement.
+    composed: FxHashMap<Sum, Rc<[Bit]>>,
 }
 
 /// A number in its range, and the promise that is new with it.
@@ -183,8 +185,20 @@ impl Builder<'_> {
         self.int(value)
     }
 
-    /// Whether a number has been decomposed, or has been promised a check.
+    /// Notes the bits that a number was made from, so that it is never decomposed.
+    pub fn note_bits(&mut self, sum: Sum, bits: &[Bit], signed: bool) {
+        if self.steps.has(Step::Share) {
+            self.facts
+                .composed
+                .insert(sum, bits.iter().copied().chain((!signed).then_some(Bit::FALSE)).collect());
+        }
+    }
+
+    /// Whether a number's bits cost nothing more: it has them, or has been promised a check.
     pub fn is_checked(&mut self, num: Num) -> bool {
+        if self.facts.composed.contains_key(&num.sum) {
+            return true;
+        }
         let fact = self.existing_fact(num).map(|id| &self.facts.all[id.index()]);
         self.steps.has(Step::Share) && fact.is_some_and(|fact| fact.digits.is_some() || fact.is_open())
     }
@@ -195,8 +209,12 @@ impl Builder<'_> {
         if let Some(value) = range.as_point() {
             return (0..width).map(|position| Bit::constant(value >> position.min(127) & 1 == 1)).collect();
         }
-        let mut bits = if range == Range::BIT { vec![self.num_flag(num).bit] } else { self.digits(num) };
-        // `digits` may have more bits than the range now needs, or fewer, and ends in the sign either way.
+        let mut bits = match self.facts.composed.get(&num.sum) {
+            Some(bits) => bits.to_vec(),
+            None if range == Range::BIT => vec![self.num_flag(num).bit],
+            None => self.digits(num),
+        };
+        // There may be more bits than the range now needs, or fewer. They end in the sign either way.
         let sign = if range.low < 0 { bits[bits.len() - 1] } else { Bit::FALSE };
         bits.truncate(range.value_bits());
         bits.resize(width, sign);

@@ -113,11 +113,19 @@ id!(
 );
 
 /// Up to this many terms, a sum is worked out at once.
-const EAGER_TERMS: usize = 6;
+const EAGER_TERMS: u32 = 6;
 
 /// Linear combinations that are added in constant time, and expanded only when a constraint needs them.
 #[derive(Default)]
-pub struct Sums(Vec<Form>);
+pub struct Sums(Vec<Entry>);
+
+struct Entry {
+    form: Form,
+    /// It has at most this many terms.
+    terms: u32,
+    /// Whether another sum has been made of it.
+    is_part: bool,
+}
 
 enum Form {
     Flat(Lc),
@@ -126,30 +134,40 @@ enum Form {
 
 impl Sums {
     pub fn flat(&mut self, lc: Lc) -> Sum {
-        self.0.push(Form::Flat(lc));
+        self.push(lc.0.len() as u32, Form::Flat(lc))
+    }
+
+    fn push(&mut self, terms: u32, form: Form) -> Sum {
+        self.0.push(Entry { form, terms, is_part: false });
         Sum::new(self.0.len() - 1)
     }
 
     pub fn combine(&mut self, parts: [(Sum, Field); 2]) -> Sum {
-        let form = match parts.map(|(sum, _)| &self.0[sum.index()]) {
-            [Form::Flat(a), Form::Flat(b)] if a.0.len() + b.0.len() <= EAGER_TERMS => {
-                Form::Flat(Lc::weighted([(a, parts[0].1), (b, parts[1].1)]))
+        parts.iter().for_each(|(sum, _)| self.0[sum.index()].is_part = true);
+        let [first, second] = parts.map(|(sum, _)| &self.0[sum.index()]);
+        match (&first.form, &second.form, first.terms.saturating_add(second.terms)) {
+            (Form::Flat(a), Form::Flat(b), ..=EAGER_TERMS) => {
+                self.flat(Lc::weighted([(a, parts[0].1), (b, parts[1].1)]))
             }
-            _ => Form::Pair(parts),
-        };
-        self.0.push(form);
-        Sum::new(self.0.len() - 1)
+            (.., terms) => self.push(terms, Form::Pair(parts)),
+        }
+    }
+
+    /// Whether it is part of another sum already, and has more than `terms` terms.
+    pub fn is_shared_beyond(&mut self, sum: Sum, terms: usize) -> bool {
+        let entry = &self.0[sum.index()];
+        entry.is_part && entry.terms as usize > terms && self.expand(sum).0.len() > terms
     }
 
     pub fn expand(&mut self, sum: Sum) -> Lc {
-        if let Form::Flat(lc) = &self.0[sum.index()] {
+        if let Form::Flat(lc) = &self.0[sum.index()].form {
             return lc.clone();
         }
         // Latest first, so that a shared part has its whole weight before it is opened.
         let mut pending = BTreeMap::from([(sum, Field::ONE)]);
         let mut terms = vec![];
         while let Some((next, weight)) = pending.pop_last() {
-            match &self.0[next.index()] {
+            match &self.0[next.index()].form {
                 _ if weight.is_zero() => {}
                 Form::Flat(lc) => terms.extend(lc.scaled(weight)),
                 Form::Pair(parts) => {
@@ -166,7 +184,8 @@ impl Sums {
 
     /// From now on `sum` is spelled `lc`, which must have the same value.
     pub fn replace(&mut self, sum: Sum, lc: Lc) {
-        self.0[sum.index()] = Form::Flat(lc);
+        let entry = &mut self.0[sum.index()];
+        (entry.terms, entry.form) = (lc.0.len() as u32, Form::Flat(lc));
     }
 }
 

@@ -33,6 +33,12 @@ impl From<Word> for Value {
     }
 }
 
+/// Whether two values are equal, or else a number that is zero just if they are.
+enum Comparison {
+    Done(Flag),
+    Difference(Num),
+}
+
 pub struct Lowerer<'a> {
     pub builder: Builder<'a>,
     pub graph: &'a Graph,
@@ -238,21 +244,35 @@ impl Lowerer<'_> {
         if self.graph[left].ty != Scalar::Bool {
             return self.with_words([left, right], |builder, a, b| builder.bitwise(op, a, b)).into();
         }
-        let (mut flags, mut pending) = (vec![], vec![right, left]);
+        let (mut flags, mut differences, mut pending) = (vec![], vec![], vec![right, left]);
         while let Some(next) = pending.pop() {
             match self.graph[next].op {
+                Op::Binary(BinaryOp::Eq, a, b) if self.demands[next.index()].absorbed => {
+                    match self.compare(a, b) {
+                        Comparison::Done(flag) => flags.push(flag),
+                        Comparison::Difference(difference) => differences.push(difference),
+                    }
+                }
                 Op::Binary(_, a, b) if self.demands[next.index()].absorbed => pending.extend([b, a]),
                 _ => flags.push(self.flag(next)),
             }
         }
+        flags.extend(self.builder.zero_tests(&differences));
         Value::Flag(self.builder.connect_all(op, &flags))
     }
 
     fn equal(&mut self, left: NodeId, right: NodeId) -> Flag {
+        match self.compare(left, right) {
+            Comparison::Done(flag) => flag,
+            Comparison::Difference(difference) => self.builder.is_zero(difference),
+        }
+    }
+
+    fn compare(&mut self, left: NodeId, right: NodeId) -> Comparison {
         if self.graph[left].ty == Scalar::Bool {
             let (a, b) = (self.flag(left), self.flag(right));
             let differ = self.builder.connect(WordOp::Xor, a, b);
-            return self.builder.not(differ);
+            return Comparison::Done(self.builder.not(differ));
         }
         let (a, b) = (self.num(left), self.num(right));
         for (node, index, other) in [(left, a, b), (right, b, a)] {
@@ -260,15 +280,11 @@ impl Lowerer<'_> {
                 other.range.and_then(Range::as_point).filter(|_| self.uses_selectors(node, index))
             {
                 let (range, selectors) = self.builder.selectors(index);
-                return if range.contains(case) {
-                    selectors[(case - range.low) as usize]
-                } else {
-                    self.builder.flag(false)
-                };
+                let selector = range.contains(case).then(|| selectors[(case - range.low) as usize]);
+                return Comparison::Done(selector.unwrap_or(self.builder.flag(false)));
             }
         }
-        let difference = self.builder.sub(a, b);
-        self.builder.is_zero(difference)
+        Comparison::Difference(self.builder.sub(a, b))
     }
 
     /// A selector for every value costs half as much as a test against one.

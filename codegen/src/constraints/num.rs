@@ -5,17 +5,18 @@
 use ark_ff::{AdditiveGroup, Field as _};
 use rustc_hash::FxHashMap;
 use zksc_base::Field;
+use zksc_ir::arith::FIELD_BITS;
 
 use super::bits::{Bit, Flag};
 use super::builder::{Builder, Hint};
-use super::linear::{Lc, Sum, Wire};
-use super::range::Range;
+use super::linear::{Lc, Sum, Wire, power_of_two};
+use super::range::{Range, bit_length};
 use super::steps::Step;
 use crate::witness::program::{Arith, Instr, Kind, Reg};
 
 /// An operand with more wires than this gets a wire of its own, and substitution decides which wire goes.
 const SHORT: usize = 3;
-/// Without substitution that wire costs a constraint, which pays only for a very long operand.
+/// The same without substitution, when that wire costs a constraint, and for a sum that several others are made of.
 const LONG: usize = 128;
 
 #[derive(Clone, Copy, Debug)]
@@ -121,7 +122,17 @@ impl Builder<'_> {
             _ => {}
         }
         let (reg, range) = self.arith(op, a, b);
-        Num { sum: self.sums.combine([(a.sum, Field::ONE), (b.sum, sign)]), reg, range }
+        Num { sum: self.combine([(a, Field::ONE), (b, sign)]), reg, range }
+    }
+
+    /// A running total that is also read at each step would otherwise be copied whole each time.
+    fn combine(&mut self, parts: [(Num, Field); 2]) -> Sum {
+        for (part, _) in parts {
+            if self.sums.is_shared_beyond(part.sum, LONG) {
+                self.operand(part);
+            }
+        }
+        self.sums.combine(parts.map(|(part, weight)| (part.sum, weight)))
     }
 
     pub fn add(&mut self, a: Num, b: Num) -> Num {
@@ -151,7 +162,7 @@ impl Builder<'_> {
             None => {
                 let constant = self.constant(factor);
                 let (reg, range) = self.arith(Arith::Mul, num, constant);
-                Num { sum: self.sums.combine([(num.sum, factor), (constant.sum, Field::ZERO)]), reg, range }
+                Num { sum: self.combine([(num, factor), (constant, Field::ZERO)]), reg, range }
             }
         }
     }
@@ -200,6 +211,8 @@ impl Builder<'_> {
         if let Some(holds) = flag.bit.as_constant() {
             return if holds { then } else { otherwise };
         }
+        // This keeps a chain of selections short: substitution makes every few results a wire, in a product's place.
+        self.operand(otherwise);
         let difference = self.sub(then, otherwise);
         let change = self.gate(flag, difference);
         let chosen = self.add(otherwise, change);
@@ -246,6 +259,22 @@ impl Builder<'_> {
             self.shared.zero_tests.insert(key, Flag { bit, reg });
         }
         Flag { bit, reg }
+    }
+
+    /// Flags that all hold just if all the numbers are zero. Small numbers are the digits of one that cannot wrap.
+    pub fn zero_tests(&mut self, nums: &[Num]) -> Vec<Flag> {
+        let mut packs: Vec<(Num, usize)> = vec![];
+        for &num in nums {
+            let bits = num.range.map_or(FIELD_BITS, |range| bit_length(range.high.max(-range.low)));
+            match packs.last_mut() {
+                Some((pack, used)) if *used + bits < FIELD_BITS => {
+                    let digit = self.scale(num, power_of_two(*used));
+                    (*pack, *used) = (self.add(*pack, digit), *used + bits);
+                }
+                _ => packs.push((num, bits)),
+            }
+        }
+        packs.into_iter().map(|(pack, _)| self.is_zero(pack)).collect()
     }
 
     /// `guard * x = 0`.

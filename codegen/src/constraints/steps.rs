@@ -29,7 +29,7 @@ steps! {
     LazySums = "lazy-sums" from 1,
     /// Gives a tree of bitwise operations on three bits one constraint.
     BitFunctions = "bit-functions" from 1,
-    /// Tests a long `&&` or `||` with one sum.
+    /// Tests a long `&&` or `||`, or several equalities, with one sum.
     Conjunctions = "conjunctions" from 1,
     /// Shares one-hot selectors between comparisons of an index, and splits constant tables.
     Selectors = "selectors" from 1,

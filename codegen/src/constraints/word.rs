@@ -12,7 +12,7 @@ use super::range::{Range, bit_length};
 use super::table::Table;
 use crate::witness::program::{Reg, WordOp};
 
-/// An unreduced sum stays below this many bits, so that its range can be tracked.
+/// An operand with more bits than this is reduced first, so that the range of a sum can be tracked.
 const RESIDUE_BITS: usize = 120;
 
 /// An integer in at least one of its forms. The others are made when they are first needed.
@@ -83,7 +83,9 @@ impl Builder<'_> {
         let sum = word.sum.unwrap_or_else(|| {
             let bits = self.bits_of(word);
             let lc = self.bits_lc(significant(&bits, word.ty.signed), word.ty.signed);
-            self.sums.flat(lc)
+            let sum = self.sums.flat(lc);
+            self.note_bits(sum, &bits, word.ty.signed);
+            sum
         });
         word.sum = Some(sum);
         Num { sum, reg: word.reg, range: Some(word.range) }
@@ -144,7 +146,8 @@ impl Builder<'_> {
             BinaryOp::WrappingSub => self.sub(left, right),
             _ => self.mul(left, right),
         };
-        if whole.range.is_some_and(|range| range.value_bits() <= RESIDUE_BITS + 1) {
+        if op != BinaryOp::WrappingMul || whole.range.is_some_and(|range| range.value_bits() <= RESIDUE_BITS)
+        {
             return self.wrap(whole, ty);
         }
         // The product of two wide words is too large to keep, so it is reduced now.

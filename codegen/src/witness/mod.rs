@@ -4,6 +4,8 @@ mod frame;
 mod generator;
 pub(crate) mod program;
 mod support;
+#[cfg(test)]
+mod tests;
 mod translate;
 mod validate;
 

@@ -16,6 +16,7 @@ fn gadgets_cost_what_the_manual_says() {
         ("%r = mul %f, %f", 1),
         ("%r = div field 1, %f", 1),
         ("%r = eq %a, %b", 2),
+        ("%x = eq %a, %b %y = eq %n, %m %r = and %x, %y", 2),
         ("%r = select %g, %a, %b", 1),
         ("%r = add %a, %b", 32),
         ("%r = add %a, %b if %g", 33),
@@ -28,9 +29,10 @@ fn gadgets_cost_what_the_manual_says() {
         ("%r = lt %a, %b", 33),
         ("%r = lt %a, u32 10", 8),
         ("%r = rotl %a, u32 7", 0),
-        ("%i = below %b, 32 : u32 %r = rotl %a, %i", 68 - 27),
+        ("%i = and %b, u32 31 %r = rotl %a, %i", 68),
         ("%s = xor %a, %b %r = xor %s, %c", 32),
         ("%s = and %a, %b %r = and %s, %c", 64),
+        ("%s = xor %a, %b %i = and %s, u32 3 %r = lookup %i, (%a, %b, %c, %a)", 2 + 3),
         ("%t = to_bits %f, 254 %r = part %t, 0", 307),
     ];
     let measured = costs.map(|(body, _)| (body, cost(params, &format!("{body} return %r"))));
@@ -50,18 +52,29 @@ fn a_table_of_256_constants_costs_26_beyond_its_index() {
 }
 
 #[test]
-fn a_long_running_sum_has_linear_size() {
-    let terms = |length: usize| {
-        let steps =
-            (1..length).map(|k| format!("%s{k} = add %s{}, %x[{k}] %p{k} = mul %s{k}, %p{}", k - 1, k - 1));
-        let text = format!(
-            "circuit @t(secret %x: field[{length}]) {{ %s0 = neg %x[0] %p0 = neg %x[0] {} return %p{} }}",
-            steps.collect::<Vec<_>>().join("\n"),
-            length - 1
-        );
-        compile(&parse(&text), &options(2)).unwrap().r1cs.non_zeros()
-    };
-    assert!(terms(8000) < 5 * terms(2000));
+fn long_chains_have_linear_size() {
+    for (step, per_step) in [
+        ("%s@ = add %s#, %x[@]  %p@ = mul %s@, %p#", 1),
+        ("%s@ = add %s#, %x[@]  %t@ = add %s@, %p#  %p@ = mul %t@, %t@", 1),
+        ("%t@ = add %s#, %x[@]  %p@ = mul %t@, %t@  %s@ = add %s#, %p@", 1),
+        ("%s@ = select %b[@], %x[@], %s#  %p@ = neg %s@", 2),
+        ("%t@ = add %s#, %x[@]  %s@ = select %b[@], %t@, %s#  %p@ = mul %s@, %p#", 3),
+    ] {
+        let terms = |length: usize| {
+            let steps =
+                (1..length).map(|k| step.replace('@', &k.to_string()).replace('#', &(k - 1).to_string()));
+            let text = format!(
+                "circuit @t(secret %x: field[{length}], secret %b: bool[{length}]) {{
+                   %s0 = neg %x[0]  %p0 = neg %x[0]  {}  return %p{} }}",
+                steps.collect::<Vec<_>>().join("\n"),
+                length - 1
+            );
+            let r1cs = compile(&parse(&text), &options(2)).unwrap().r1cs;
+            assert!(r1cs.constraints() <= length * per_step.max(2) + length / 50, "{step}");
+            r1cs.non_zeros()
+        };
+        assert!(terms(4000) < 5 * terms(1000), "{step}");
+    }
 }
 
 #[test]

@@ -72,6 +72,8 @@ fn a_fact_that_rests_on_the_check_that_it_removes() {
     for body in [
         "%c = eq %a, %b assert %c",
         "%c = eq %a, %a assert %c",
+        "%i = below %a, 1 : u2  %c = eq %i, u2 0 assert %c",
+        "%s = add %a, u2 3  %c = eq %s, u2 3 assert %c",
         "%c = eq %a, %b assert %c  %d = eq %b, %a assert %d",
         "%s = select %g, %a, %b  %c = eq %a, %s assert %c",
         "%s = cast %a : u3  %t = cast %s : u2  %c = eq %t, %a assert %c",
@@ -164,9 +166,9 @@ fn removing_any_constraint_admits_a_forgery() {
     for text in words.iter().chain(&fields).map(String::as_str).chain(others) {
         let subject = Subject::new(&parse(text), &options(2));
         assert!(subject.compiled.r1cs.constraints() > 0);
-        assert_eq!(subject.spare_constraints(&some_fields()), [0; 0], "{text}");
+        assert_eq!(subject.spare_constraints(0, &some_fields()), [0; 0], "{text}");
     }
-    // Packed majorities also force the input bits that they share to be bits, so three checks of those can go.
+    // The last four constraints are the packed choices and majorities.
     let packed = Subject::new(&parse(ROUNDS), &options(2));
-    assert!(packed.spare_constraints(&[]).iter().all(|&row| row < 8));
+    assert_eq!(packed.spare_constraints(packed.compiled.r1cs.constraints() - 4, &[]), [0; 0]);
 }

@@ -141,6 +141,18 @@ fn long_conjunctions() {
 }
 
 #[test]
+fn several_equalities_are_one_test() {
+    check(
+        "circuit @t(secret %a: u2[2], secret %b: u2[2], secret %c: i2) {
+           %x = eq %a[0], %b[0]  %y = eq %a[1], %b[1]  %z = eq %c, i2 -1  %p = and %x, %y  %r = and %p, %z  return %r }",
+    );
+    check(
+        "circuit @t(secret %a: u2, secret %f: field) {
+           %x = eq %a, u2 1  %y = eq %f, field 4  %r = and %x, %y  return %r }",
+    );
+}
+
+#[test]
 fn comparisons_with_a_constant_reuse_the_bits() {
     for operands in ["%a, u7 2", "u7 3, %a", "%a, u7 1"] {
         check(&format!("circuit @t(secret %a: u7) {{ %r = lt {operands} return %r }}"));

@@ -5,7 +5,7 @@ mod costs;
 mod forgeries;
 mod gadgets;
 pub mod random;
-mod solver;
+pub mod solver;
 
 use std::collections::BTreeSet;
 
@@ -153,8 +153,8 @@ impl Subject {
         domain.iter().for_each(|inputs| _ = self.check_honest(inputs));
     }
 
-    /// The constraints without each of which the solver finds no forgery.
-    pub fn spare_constraints(&self, fields: &[Field]) -> Vec<usize> {
+    /// The constraints from `first` without each of which the solver finds no forgery.
+    pub fn spare_constraints(&self, first: usize, fields: &[Field]) -> Vec<usize> {
         let whole = System::new(&self.compiled.r1cs);
         let is_forged =
             |all: &[Field]| self.expected(&all[..self.circuit.main.params.len()]).as_deref() != Some(all);
@@ -163,7 +163,7 @@ impl Subject {
             system.rows.remove(row);
             !self.admitted(&system, fields, &is_forged).inputs.iter().any(|all| is_forged(all))
         };
-        (0..whole.rows.len()).filter(is_spare).collect()
+        (first..whole.rows.len()).filter(is_spare).collect()
     }
 }
 

@@ -264,6 +264,25 @@ fn wide_graphs_agree_with_the_evaluator() {
     );
 }
 
+/// Products by constants take unreduced values to every size up to the largest that is kept.
+#[test]
+fn large_residues_add_up() {
+    for (bits, name) in (50..62).flat_map(|bits| ["add", "sub", "mul"].map(|name| (bits, name))) {
+        let factor = (1_u64 << bits) - 1;
+        let circuit = parse(&format!(
+            "circuit @t(secret %a: u64, secret %b: u64) {{
+               %x = wrapping_mul %a, u64 {factor}  %y = wrapping_mul %b, u64 {factor}  %z = wrapping_sub %a, %y
+               %h = wrapping_mul %b, u64 {}  %w = wrapping_sub %a, %h
+               %r = wrapping_{name} %x, %z  %s = wrapping_{name} %x, %w  %t = wrapping_{name} %s, %r  return %t }}",
+            factor / 2
+        ));
+        let subject = Subject::new(&circuit, &options(2));
+        for inputs in [[u64::MAX, u64::MAX], [u64::MAX, 0], [0, u64::MAX]] {
+            assert!(subject.check_honest(&inputs.map(Field::from)));
+        }
+    }
+}
+
 #[test]
 fn each_operator_agrees_with_the_evaluator_at_each_real_width() {
     let mut random = StdRng::seed_from_u64(0);
