@@ -42,8 +42,8 @@ fn the_benchmarks_keep_their_sizes() {
         ("merkle_member_32", [7_744, 98_753]),
         ("merkle_update_32", [15_882, 202_622]),
         ("chain_1000", [240_000, 3_077_996]),
-        ("sha256_256", [14_994, 142_281]),
-        ("sha256_512", [26_286, 250_256]),
+        ("sha256_256", [14_988, 142_293]),
+        ("sha256_512", [26_280, 250_268]),
         ("keccak256_256", [88_384, 900_674]),
     ];
     assert_eq!(pinned.map(|(name, _)| (name, size(&mut benchmark(name)))), pinned);
@@ -55,7 +55,7 @@ fn one_compression_of_sha256() {
     let library = fs::read_to_string(tools::root().join("frontend/std/sha256.zks")).unwrap();
     let main = "void main(u32[8] state, u32[16] block, u32[8] next) {
         prove step with pub (next) priv (state, block) { assert next == _compress(state, block); }; }";
-    assert_eq!(size_of(&(library.replace("sha256<", "own_sha256<") + main))[0] - 24 * 32, 15_148);
+    assert_eq!(size_of(&(library.replace("sha256<", "own_sha256<") + main))[0] - 24 * 32, 15_142);
 }
 
 #[test]
@@ -66,7 +66,7 @@ fn words_cross_a_template_as_bits() {
             64 * count
         ))[0]
     };
-    assert!(blocks(4) - blocks(3) <= 15_148 + 512);
+    assert!(blocks(4) - blocks(3) <= 15_142 + 512);
 }
 
 #[test]
@@ -148,9 +148,11 @@ fn savings_table() -> String {
         table += &row(&format!("Total at `{level}`"), names.map(|name| grouped(count(name, level))));
     }
     let best = names.map(|name| (name, count(name, "-O2")));
-    for skipped in PASSES.iter().map(|pass| pass.name).chain(STEPS.iter().copied()) {
+    let passes: Vec<_> = PASSES.iter().map(|pass| pass.name).collect();
+    let singles = passes.iter().chain(STEPS).map(|name| (format!("`{name}`"), name.to_string()));
+    for (label, skipped) in [("All graph passes".into(), passes.join(","))].into_iter().chain(singles) {
         let saved = best.map(|(name, best)| grouped(count(name, &format!("--skip={skipped}")) - best));
-        table += &row(&format!("`{skipped}`"), saved);
+        table += &row(&label, saved);
     }
     table
 }

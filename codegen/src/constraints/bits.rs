@@ -129,11 +129,18 @@ pub struct Bits {
     functions: FxHashMap<Cut, Bit>,
     /// How many functions have a wire.
     pub wired: usize,
+    /// How many of those got it as an input of another, and so will not share a constraint.
+    pub inner: usize,
 }
 
 impl Default for Bits {
     fn default() -> Self {
-        Self { entries: vec![Entry::Linear(Lc::default())], functions: FxHashMap::default(), wired: 0 }
+        Self {
+            entries: vec![Entry::Linear(Lc::default())],
+            functions: FxHashMap::default(),
+            wired: 0,
+            inner: 0,
+        }
     }
 }
 
@@ -141,6 +148,10 @@ impl Bits {
     fn push(&mut self, entry: Entry) -> Bit {
         self.entries.push(entry);
         Bit(2 * (self.entries.len() as u32 - 1))
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
     }
 
     /// A linear combination that the caller knows to be 0 or 1.
@@ -198,6 +209,7 @@ impl Builder<'_> {
             }
             let widest = (0..3).rev().max_by_key(|&operand| cuts[operand].support().len()).unwrap_or(0);
             self.give_wire(operands[widest]);
+            self.bits.inner += 1;
         };
         let negated = cut.table.at(0);
         if cut.support().len() < 2 {

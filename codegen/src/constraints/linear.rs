@@ -26,6 +26,7 @@ impl FromIterator<(Wire, Field)> for Lc {
             same
         });
         terms.retain(|term| !term.1.is_zero());
+        terms.shrink_to_fit();
         Self(terms)
     }
 }

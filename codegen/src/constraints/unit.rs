@@ -1,6 +1,7 @@
 //! A graph compiled once: its own constraints, and the calls that stamping will fill in.
 
 use rustc_hash::FxHashMap;
+use zksc_base::limits::DEFAULT_MAX_CONSTRAINTS;
 use zksc_ir::circuit::{Graph, OriginId, Scalar};
 
 use super::builder::{Builder, Equation, Hint, Program, Rows};
@@ -69,7 +70,10 @@ pub struct Unit {
 /// Where a circuit was found to have too many constraints.
 pub struct TooLarge(pub OriginId);
 
-/// Stops a unit that is sure to pass the limit, before it is built.
+/// Bits with no wire take memory too, so there may be only so many. The hashes have two or three a constraint.
+const BITS_PER_CONSTRAINT: usize = 4;
+
+/// Stops a unit that is set to pass the limit, before it is built.
 struct Budget {
     limit: usize,
     called: usize,
@@ -83,9 +87,11 @@ impl Budget {
         if self.called.saturating_add(own) > self.limit {
             self.crossed.get_or_insert(builder.origin);
         }
-        // Functions may yet be paired, and a few rows may turn out to be trivial.
-        let least = builder.rows.len() * 7 / 8 + builder.bits.wired / 2;
+        // Functions may yet be paired, and a few constraints may turn out to be trivial or unused.
+        let (inner, wired) = (builder.bits.inner, builder.bits.wired);
+        let least = (builder.rows.len() + inner) * 7 / 8 + (wired - inner) / 2;
         self.called.saturating_add(least) <= self.limit.saturating_add(1024)
+            && builder.bits.len() / BITS_PER_CONSTRAINT <= self.limit.max(DEFAULT_MAX_CONSTRAINTS) * 7 / 8
     }
 
     fn refusal(&self, fallback: OriginId) -> TooLarge {
