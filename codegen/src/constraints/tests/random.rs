@@ -6,6 +6,7 @@ use rand::{Rng, SeedableRng};
 use zksc_base::{IntType, UnaryOp};
 use zksc_ir::circuit::{BINARY_NAMES, Graph, Template, TemplateId};
 
+use super::gadgets::{PRODUCTS, ROUNDS};
 use super::*;
 use crate::constraints::STEPS;
 
@@ -262,6 +263,22 @@ fn wide_graphs_agree_with_the_evaluator() {
         accepted > rejected / 10 && rejected > accepted / 10,
         "{accepted} accepted and {rejected} rejected"
     );
+}
+
+#[test]
+fn fused_sums_agree_with_the_evaluator_at_real_widths() {
+    let mut random = StdRng::seed_from_u64(0);
+    for (text, ty) in
+        [ROUNDS, PRODUCTS].into_iter().flat_map(|text| ["u32", "u64", "int"].map(|ty| (text, ty)))
+    {
+        let circuit = parse(&text.replace(": u3", ": u2").replace(": u2", &format!(": {ty}")));
+        let subject = Subject::new(&circuit, &options(2));
+        assert!(count(&circuit, &options(2)) < count(&circuit, &options(1)));
+        for _ in 0..20 {
+            let inputs: Vec<_> = circuit.main.params.iter().map(|&ty| value(&mut random, ty)).collect();
+            assert!(subject.check_honest(&inputs));
+        }
+    }
 }
 
 /// Products by constants take unreduced values to every size up to the largest that is kept.
