@@ -24,9 +24,11 @@ pub fn write_with(
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|found| !found.is_file()) {
-        // A device or a pipe, such as /dev/stdout, must be written to and never replaced.
-        let mut stream = BufWriter::new(OpenOptions::new().write(true).open(path)?);
+    let descriptor =
+        ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|start| path.starts_with(start));
+    if descriptor || existing.as_ref().is_some_and(|found| !found.is_file()) {
+        // A device, a pipe, or a file that the shell has open for us, must be added to and never replaced.
+        let mut stream = BufWriter::new(OpenOptions::new().append(true).open(path)?);
         fill(&mut stream)?;
         return stream.flush();
     }
