@@ -123,6 +123,10 @@ impl Writer<'_> {
     fn class(&mut self, id: ClassId) {
         let schema = self.source.schema();
         word!(self, "class {} {}", schema.class(id).name, schema.class(id).descendants);
+        // `==` compares such objects by identity. A `mut` field says so already.
+        if schema.class(id).context_aware && layout::slots(schema, id).all(|(_, field)| !field.mutable) {
+            word!(self, "identity");
+        }
         for (owner, field) in layout::slots(schema, id) {
             word!(self, "{} {}", self.classes.of(owner), field.mutable);
             self.ty(&field.ty);

@@ -89,6 +89,16 @@ fn a_changed_predicate_is_refused_before_main_starts() {
 }
 
 #[test]
+fn comparing_by_identity_is_a_change() {
+    let program = "class A { field v; }
+        void main(field x) { prove same with pub (x) { assert new A(x) == new A(x); }; }";
+    let scratch = Scratch::with(program, r#"{"x": 2}"#);
+    scratch.zksc("setup main.zks --keys keys").succeeds();
+    scratch.write("main.zks", format!("C {program}"));
+    scratch.run("--keys keys").exits(2).said("stale");
+}
+
+#[test]
 fn setup_never_overwrites_keys() {
     let scratch = pinned();
     let before = contents(&scratch, "keys/scaled");
