@@ -112,8 +112,10 @@ impl Body<'_, '_> {
             (Prefix::Star, Type::Ref(target)) => {
                 return Some(read(Root::Deref(operand), (*target).clone(), span));
             }
+            (Prefix::Plus, Type::Int(_) | Type::Field) => return Some(operand),
             (Prefix::Minus, Type::Int(_) | Type::Field) => UnaryOp::Neg,
             (Prefix::Bang, Type::Bool) | (Prefix::Tilde, Type::Int(_)) => UnaryOp::Not,
+            (Prefix::Plus, ty) => return self.inapplicable("+", &ty, span),
             (Prefix::Minus, ty) => return self.inapplicable("-", &ty, span),
             (Prefix::Bang, ty) => return self.inapplicable("!", &ty, span),
             (Prefix::Tilde, ty) => return self.inapplicable("~", &ty, span),

@@ -177,6 +177,10 @@ impl Body<'_, '_> {
     pub fn assignable(&mut self, target: &ast::Expr) -> Option<(Place, Type)> {
         let Expr { kind, ty, span, .. } = self.infer(target, None)?;
         let refuse = |what: &str| error(format!("cannot assign to {what}"), span);
+        // These leave no node where they change nothing, but still give only a value.
+        if matches!(target.kind, ast::ExprKind::Cast(..) | ast::ExprKind::Prefix(ast::Prefix::Plus, _)) {
+            return self.reject(error("cannot assign to this expression", target.span));
+        }
         let ExprKind::Read(place) = kind else {
             let named = matches!(target.kind, ast::ExprKind::Name(_));
             return self.reject(refuse(if named { "a constant" } else { "this expression" }));

@@ -217,6 +217,7 @@ pub enum ExprKind {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Prefix {
+    Plus,
     Minus,
     Bang,
     Tilde,
@@ -274,7 +275,7 @@ impl Expr {
         use BinaryOp::*;
         let flexible = match &kind {
             ExprKind::Number(_) | ExprKind::Null => true,
-            ExprKind::Prefix(Prefix::Minus | Prefix::Tilde, first)
+            ExprKind::Prefix(Prefix::Plus | Prefix::Minus | Prefix::Tilde, first)
             | ExprKind::Binary(Shl | Shr, first, _)
             | ExprKind::Repeat(first, _) => first.flexible,
             ExprKind::Binary(Add | Sub | Mul | Div | Rem | And | Or | Xor, a, b)

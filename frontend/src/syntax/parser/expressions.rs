@@ -100,11 +100,12 @@ impl Parser<'_> {
         Ok(expression)
     }
 
-    /// `unary = ("-" | "!" | "~" | "*" | "(" type ")") unary | verify | postfix`
+    /// `unary = ("+" | "-" | "!" | "~" | "*" | "(" type ")") unary | verify | postfix`
     pub(super) fn unary(&mut self) -> Parsed<Expr> {
         self.nested(|parser| {
             let start = parser.span();
             let kind = match parser.peek(0) {
+                "+" => parser.prefixed(Prefix::Plus),
                 "-" => parser.prefixed(Prefix::Minus),
                 "!" => parser.prefixed(Prefix::Bang),
                 "~" => parser.prefixed(Prefix::Tilde),
@@ -136,7 +137,7 @@ impl Parser<'_> {
             return false;
         }
         match self.text_at(next) {
-            "-" | "*" | "[" => self.type_names.contains(self.peek(1)),
+            "+" | "-" | "*" | "[" => self.type_names.contains(self.peek(1)),
             "(" | "!" | "~" => true,
             "instanceof" | "proves" => false,
             _ => matches!(self.kind_at(next), Kind::Word | Kind::Number | Kind::String(_) | Kind::Keyword),

@@ -14,6 +14,8 @@ impl Parser<'_> {
     }
 
     /// `statement = block | if | while | do | for | switch | ";" | terminated ";"`
+    ///
+    /// As in the paper's listings, the `;` may be left out after the body of a proof.
     fn statement(&mut self) -> Parsed<Stmt> {
         self.nested(|parser| {
             let start = parser.span();
@@ -27,7 +29,9 @@ impl Parser<'_> {
                 "switch" => parser.switch_statement(),
                 _ => {
                     let statement = Stmt { kind: parser.terminated()?, span: parser.since(start) };
-                    parser.semicolon()?;
+                    if parser.at(";") || parser.text_at(parser.position - 1) != "}" {
+                        parser.semicolon()?;
+                    }
                     Ok(statement)
                 }
             }
@@ -120,6 +124,10 @@ impl Parser<'_> {
             return Ok(StmtKind::Assign { target: self.unary()?, op: Some(op), value });
         }
         let target = self.unary()?;
+        // With no `;`, a following `*r = e` or `++i` is the next statement.
+        if matches!(target.kind, ExprKind::Proof(_)) {
+            return Ok(StmtKind::Expr(None, target));
+        }
         if let Some((op, value)) = self.increment() {
             return Ok(StmtKind::Assign { target, op: Some(op), value });
         }
