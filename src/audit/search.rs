@@ -92,12 +92,12 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Values to try for a scalar: its neighbours, the other roots of its equalities, edges, and other inputs' values.
+/// Values to try for a scalar: its neighbours, its other solutions, edges, and other inputs' values.
 fn openings(trial: &Trial<'_>, scalar: usize) -> Vec<Move> {
     let (honest, ty) = (trial.inputs[scalar].to_field(), trial.graph().params[scalar]);
     let number = |value: i128| Field::from(value);
     let mut values = vec![honest + number(1), honest - number(1)];
-    values.extend(other_roots(trial, scalar).into_iter().map(|(_, word)| word.to_field()));
+    values.extend(other_solutions(trial, scalar));
     values.extend([-honest, number(0), number(1)]);
     if let (Scalar::Int(int), Word::Int(value)) = (ty, trial.inputs[scalar]) {
         let flips = (1..int.bits)
@@ -120,17 +120,25 @@ fn openings(trial: &Trial<'_>, scalar: usize) -> Vec<Move> {
         .collect()
 }
 
-fn other_roots(trial: &Trial<'_>, scalar: usize) -> Vec<Move> {
-    let (mut pending, mut seen, mut equalities) =
-        (vec![trial.parameters[scalar]], HashSet::new(), Vec::new());
+/// The other roots of the equalities that a scalar reaches, and the values one modulus away from it.
+fn other_solutions(trial: &Trial<'_>, scalar: usize) -> Vec<Field> {
+    let (mut pending, mut seen) = (vec![trial.parameters[scalar]], HashSet::new());
+    let (mut equalities, mut moduli) = (Vec::new(), Vec::new());
     while let Some(id) = pending.pop().filter(|_| equalities.len() < NEARBY) {
         trial.charge(1);
         match trial.graph()[id].op {
             _ if !seen.insert(id) => {}
             Op::Binary(BinaryOp::Eq, left, right) => equalities.push((left, right)),
+            Op::Binary(BinaryOp::Rem, _, modulus) if moduli.len() < NEARBY => {
+                moduli.push(trial.word(modulus).to_field());
+                pending.extend(&trial.users[id.index()]);
+            }
             Op::Call(..) | Op::ToBits(..) => {}
             _ => pending.extend(&trial.users[id.index()]),
         }
     }
-    equalities.into_iter().flat_map(|(left, right)| roots::solve(trial, left, right, scalar)).collect()
+    let honest = trial.inputs[scalar].to_field();
+    let roots = equalities.into_iter().flat_map(|(left, right)| roots::solve(trial, left, right, scalar));
+    let congruent = moduli.into_iter().flat_map(|modulus| [honest + modulus, honest - modulus]);
+    roots.map(|(_, word)| word.to_field()).chain(congruent).collect()
 }
