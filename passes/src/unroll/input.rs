@@ -53,7 +53,7 @@ impl Unroller<'_> {
     fn input(&mut self, name: &str, ty: &Type, role: Role) -> Flow<(Value, Vec<NodeId>)> {
         let width = layout::width(&self.view.schema, ty);
         let width = width.ok_or_else(|| self.refuse("the type of a proof input must have a fixed size"))?;
-        self.reserve(width)?;
+        self.reserve_input(width)?;
         self.inputs.push(Input { name: name.to_owned(), ty: ty.clone(), width, role, span: self.span });
         let mut params = Vec::with_capacity(width);
         Ok((self.take(ty, &mut params)?, params))

@@ -11,6 +11,9 @@ const STEPS_PER_CONSTRAINT: usize = 16;
 const NODES_PER_CONSTRAINT: usize = 2;
 const STAMPED_NODES_PER_CONSTRAINT: usize = 64;
 
+/// An input takes several times the memory of another node in the later stages, even if no constraint uses it.
+const CONSTRAINTS_PER_INPUT: usize = 6;
+
 /// Much work makes no constraint, so even a low limit allows some.
 const ALLOWANCE: usize = 1 << 18;
 
@@ -20,6 +23,8 @@ const MAX_DEPTH: usize = 40_000;
 pub struct Budget {
     scale: usize,
     steps: usize,
+    /// The scalars of all inputs and witnesses.
+    inputs: usize,
     /// The nodes of every graph but the one being built.
     pub other_nodes: usize,
     /// The nodes that the template calls in the graph being built stand for.
@@ -33,7 +38,7 @@ impl Budget {
     pub fn new(max_constraints: usize) -> Self {
         // Ids have 32 bits, and memory runs out long before they do.
         let scale = max_constraints.min(1 << 28) + ALLOWANCE;
-        Self { scale, steps: 0, other_nodes: 0, stamped: 0, depth: 0, objects: 0 }
+        Self { scale, steps: 0, inputs: 0, other_nodes: 0, stamped: 0, depth: 0, objects: 0 }
     }
 }
 
@@ -87,13 +92,16 @@ impl Unroller<'_> {
         // An origin takes as much room as two nodes.
         let nodes = own + budget.other_nodes + 2 * self.library.origins.len();
         if budget.steps > budget.scale * STEPS_PER_CONSTRAINT {
-            return Err(self.exceeded("steps", STEPS_PER_CONSTRAINT));
+            return Err(self.exceeded("steps", self.budget.scale * STEPS_PER_CONSTRAINT));
         }
         if nodes > budget.scale * NODES_PER_CONSTRAINT {
-            return Err(self.exceeded("operations", NODES_PER_CONSTRAINT));
+            return Err(self.exceeded("operations", self.budget.scale * NODES_PER_CONSTRAINT));
         }
         if budget.stamped > budget.scale * STAMPED_NODES_PER_CONSTRAINT {
-            return Err(self.exceeded("operations, counting every call", STAMPED_NODES_PER_CONSTRAINT));
+            return Err(self.exceeded(
+                "operations, counting every call",
+                self.budget.scale * STAMPED_NODES_PER_CONSTRAINT,
+            ));
         }
         Ok(())
     }
@@ -101,14 +109,24 @@ impl Unroller<'_> {
     /// Checks that there is room for this many more nodes, before the time is spent on making them.
     pub(super) fn reserve(&mut self, nodes: usize) -> Flow {
         if nodes > self.budget.scale * NODES_PER_CONSTRAINT {
-            return Err(self.exceeded("operations", NODES_PER_CONSTRAINT));
+            return Err(self.exceeded("operations", self.budget.scale * NODES_PER_CONSTRAINT));
         }
         self.spend(nodes)
     }
 
+    /// Checks that there is room for an input of this many scalars.
+    pub(super) fn reserve_input(&mut self, width: usize) -> Flow {
+        let limit = self.budget.scale / CONSTRAINTS_PER_INPUT;
+        self.budget.inputs = self.budget.inputs.saturating_add(width);
+        if self.budget.inputs > limit {
+            return Err(self.exceeded("input scalars", limit));
+        }
+        self.spend(width)
+    }
+
     #[cold]
-    fn exceeded(&self, what: &'static str, factor: usize) -> Stop {
-        let (limit, recursing) = (self.budget.scale * factor, self.is_recursing());
+    fn exceeded(&self, what: &'static str, limit: usize) -> Stop {
+        let recursing = self.is_recursing();
         Stop::Exceeded(Box::new(Excess { what, limit, span: self.span, longest: None, recursing }))
     }
 
