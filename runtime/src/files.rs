@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use zksc_base::atomic::Access;
 use zksc_base::json::{self, Json};
@@ -20,6 +20,19 @@ pub fn unreadable(path: &Path, why: impl Display) -> String {
 
 pub fn unwritable(path: &Path, why: impl Display) -> String {
     format!("cannot write {}: {why}", path.display())
+}
+
+/// Refuses a command whose outputs would replace one of its inputs.
+pub fn keep_apart<'a>(
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), String> {
+    let file = |path: &PathBuf| path.canonicalize().ok().filter(|path| path.is_file());
+    let inputs: Vec<_> = inputs.into_iter().filter_map(file).collect();
+    match outputs.into_iter().find(|output| file(output).is_some_and(|file| inputs.contains(&file))) {
+        Some(output) => Err(unwritable(output, "it is an input of this command")),
+        None => Ok(()),
+    }
 }
 
 /// A binary file. Only a regular one will do, since a device may never end.

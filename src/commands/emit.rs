@@ -79,6 +79,7 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
             .to_owned()
             .into());
     }
+    files::keep_apart([file], &arguments.output)?;
     let source = Source::open(sources, file)?;
     let predicates = source.select(arguments.predicate.as_deref())?;
     let emitter = Emitter { source: &source, predicates, arguments, options };

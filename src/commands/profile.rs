@@ -32,6 +32,7 @@ pub struct Arguments {
 type Stack<'a> = (Vec<&'a Origin>, usize);
 
 pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) -> Result<()> {
+    files::keep_apart([&arguments.file], &arguments.svg)?;
     let source = Source::open(sources, &arguments.file)?;
     source.require_predicates()?;
     let (predicates, projection) = (source.select(arguments.predicate.as_deref())?, source.project()?);

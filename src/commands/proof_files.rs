@@ -42,6 +42,7 @@ pub struct Statement {
 }
 
 pub fn prove(arguments: &Prove) -> Result<()> {
+    files::keep_apart([&arguments.key, &arguments.witness], [&arguments.proof, &arguments.public])?;
     let key = ProvingKey::open(files::open(&arguments.key)?)
         .map_err(|error| files::unreadable(&arguments.key, error))?;
     let witness = wtns::read(&files::read(&arguments.witness)?)

@@ -44,6 +44,8 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
             .to_owned()
             .into());
     }
+    let inputs = arguments.input.iter().chain([&arguments.file]);
+    files::keep_apart(inputs, arguments.trace.iter().chain(&arguments.timings))?;
     let source = Source::open(sources, &arguments.file)?;
     let (main, values) = input::entry(&source, arguments.input.as_deref())?;
     arguments.proving.prepare(&source, options, backend, arguments.trace.is_some(), |engine, backend| {

@@ -38,6 +38,8 @@ pub struct Arguments {
 }
 
 pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) -> Result<()> {
+    let outputs = arguments.timings.iter().chain([&arguments.output]);
+    files::keep_apart([&arguments.file, &arguments.input], outputs)?;
     let source = Source::open(sources, &arguments.file)?;
     let id = source.select_one(arguments.predicate.as_deref())?;
     let (json, origin) = input::read(&arguments.input)?;
