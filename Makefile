@@ -4,7 +4,7 @@ NODE_MODULES := tests/js/node_modules/.package-lock.json
 LINTERS := $(TARGET)/linters/bin/ruff
 PROOFS := $(TARGET)/demo/valid_update
 
-.PHONY: demo build test lint test-tools bench dist test-dist fuzz
+.PHONY: demo build test lint test-tools bench bench-peers bench-folding dist test-dist fuzz
 .NOTPARALLEL:
 
 # Proves and verifies the Merkle example.
@@ -39,10 +39,17 @@ $(LINTERS): lit-tests/requirements.txt
 	$(TARGET)/linters/bin/pip install --quiet -r $<
 	touch $@
 
-# Measures zksc beside its peers. `make bench ONLY=prove` runs the stages whose names contain that word.
-bench: test-tools
-	cargo bench --locked --bench peers -- $(ONLY)
-	$(if $(findstring $(ONLY),folding)$(if $(ONLY),,all),cargo bench --locked -p zksc-folding --bench zkvm -- $(abspath $(TARGET))/release/zksc)
+# Measures zksc beside its peers. `make bench-peers ONLY=prove` runs one stage. With --workspace, all three builds
+# turn on the same features, and so share their dependencies.
+bench: bench-peers bench-folding
+
+bench-peers: test-tools
+	cargo build --locked --release --workspace --examples
+	cargo bench --locked --workspace --bench peers -- $(ONLY)
+
+bench-folding: test-tools
+	cargo build --locked --release --workspace --bins --examples
+	cargo bench --locked --workspace --bench zkvm -- $(abspath $(TARGET))/release/zksc
 
 dist:
 	@scripts/install-packages build dist

@@ -14,8 +14,7 @@ const PROGRAMS: [&str; 5] = ["sieve", "sort", "tree", "dispatch", "poseidon"];
 const STAGE: &str = "Native code";
 
 pub fn compute(_: &Path, report: &mut Report) {
-    command(tools::root(), env!("CARGO"), "build --locked --release -p zksc-twins --example twins")
-        .succeeds();
+    // `make bench` builds the twins.
     let (folder, twins) =
         (tools::root().join("bench/native"), Path::new(ZKSC).with_file_name("examples/twins"));
     for name in PROGRAMS {
