@@ -46,7 +46,7 @@ pub fn analyse(
     let (mut program, annotations) = check::check(modules, sources, evaluator, &mut errors);
     errors.checkpoint()?;
     labels::infer(&mut program, &annotations, &mut errors);
-    assigned::check(&program, &mut errors);
+    assigned::check(&mut program, &mut errors);
     errors.checkpoint()?;
     Ok(program)
 }

@@ -114,6 +114,13 @@ pub fn walk<'a>(body: &'a [Stmt], proofs: Proofs, visit: &mut impl FnMut(Node<'a
     body.iter().for_each(|stmt| Node::Stmt(stmt).walk(proofs, visit));
 }
 
+impl Expr {
+    /// Whether this very node reads a computed input.
+    pub fn is_input_read(&self) -> bool {
+        matches!(&self.kind, ExprKind::Read(place) if matches!(place.root, Root::Computed(_)))
+    }
+}
+
 impl Place {
     /// The root, if it is a variable or a computed input.
     pub fn local(&self) -> Option<LocalId> {

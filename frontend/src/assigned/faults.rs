@@ -64,9 +64,14 @@ impl Run<'_> {
         .note("every path must assign each computed input exactly once")
     }
 
-    pub(super) fn read(&self, place: &Place, span: Span) -> Step {
+    pub(super) fn read(&mut self, place: &Place, span: Span) -> Step {
         let Some((local, cells)) = self.input(place) else { return Ok(()) };
-        let missing = match self.extent(place) {
+        let extent = self.extent(place);
+        let settled = match &extent {
+            Extent::Exactly(range) | Extent::Within(range) => cells.find(range, !SET).is_none(),
+            Extent::Outside => true,
+        };
+        let missing = match extent {
             Extent::Exactly(range) => cells.find(&range, UNSET | MIXED),
             Extent::Within(range)
                 if cells.find(&range, SET | MIXED | UNKNOWN).is_none() && !range.is_empty() =>
@@ -77,7 +82,10 @@ impl Run<'_> {
             Extent::Within(_) | Extent::Outside => None,
         };
         match missing {
-            None => Ok(()),
+            None => {
+                self.unsettled.extend((!settled).then_some(span));
+                Ok(())
+            }
             Some((position, Cell::Mixed(branch))) => {
                 fault(self.on_some_paths(local, position, branch).also(span, "and it is read here"))
             }

@@ -7,10 +7,11 @@
 mod cells;
 mod faults;
 mod state;
+mod watch;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use zksc_base::{Diagnostic, Span, Type};
 
 use crate::errors::Errors;
@@ -30,8 +31,14 @@ const SMALL_BUDGET: usize = 10_000;
 /// How many iterations in a row may assign nothing, in a loop that may already have been left.
 const IDLE_ITERATIONS: usize = 1024;
 
-pub fn check(program: &Program, errors: &mut Errors) {
-    let mut spent = 0;
+pub fn check(program: &mut Program, errors: &mut Errors) {
+    let unsettled = analyse(program, errors);
+    watch::insert_probes(program, &unsettled);
+}
+
+/// Gives the locations of the reads that are left to run time.
+fn analyse(program: &Program, errors: &mut Errors) -> FxHashSet<Span> {
+    let (mut spent, mut unsettled) = (0, FxHashSet::default());
     for function in &program.functions {
         walk(&function.body, Proofs::Enter, &mut |node| {
             let Node::Expr(Expr { kind: ExprKind::Proof(block), .. }) = node else { return };
@@ -45,13 +52,21 @@ pub fn check(program: &Program, errors: &mut Errors) {
                 steps: 0,
                 budget,
                 supplies: 0,
+                unsettled: &mut unsettled,
             };
-            if let Err(Stop::Fault(diagnostic)) = run.block(block) {
-                errors.push(*diagnostic);
+            match run.block(block) {
+                Ok(()) => {}
+                Err(Stop::Fault(diagnostic)) => errors.push(*diagnostic),
+                Err(Stop::OutOfBudget) => walk(&block.body, Proofs::Skip, &mut |node| {
+                    if let Node::Expr(expr) = node {
+                        run.unsettled.extend(expr.is_input_read().then_some(expr.span));
+                    }
+                }),
             }
             spent += run.steps;
         });
     }
+    unsettled
 }
 
 enum Stop {
@@ -73,6 +88,7 @@ struct Run<'a> {
     budget: usize,
     /// How many times `<-` has been run.
     supplies: usize,
+    unsettled: &'a mut FxHashSet<Span>,
 }
 
 struct Target {
@@ -321,9 +337,7 @@ impl Run<'_> {
                         effects.mentions_input = true;
                         effects.filled.extend(place.local().filter(|_| !place.indices.is_empty()));
                     }
-                    Node::Expr(Expr { kind: ExprKind::Read(place), .. }) => {
-                        effects.mentions_input |= matches!(place.root, Root::Computed(_));
-                    }
+                    Node::Expr(expr) => effects.mentions_input |= expr.is_input_read(),
                     _ => {}
                 }
             });
