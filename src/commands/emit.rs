@@ -206,8 +206,13 @@ impl Emitter<'_> {
         error::gather(self.predicates.iter().map(|&predicate| projection.compile(predicate, self.options)))
     }
 
+    /// `None` is standard output, which `-o -` also means.
+    fn destination(&self) -> Option<&Path> {
+        self.arguments.output.as_deref().filter(|path| *path != Path::new("-"))
+    }
+
     fn text(&self, text: &str) -> Result<()> {
-        match &self.arguments.output {
+        match self.destination() {
             Some(path) => Ok(files::write_bytes(path, Access::Usual, text.as_bytes())?),
             None => terminal::show(text),
         }
@@ -216,7 +221,7 @@ impl Emitter<'_> {
     /// Each text is named by its predicate.
     fn text_for_each(&self, extension: &str, texts: Vec<(String, String)>) -> Result<()> {
         self.source.require_predicates()?;
-        match (&self.arguments.output, &texts[..]) {
+        match (self.destination(), &texts[..]) {
             (Some(folder), _) => Ok(texts.iter().try_for_each(|(name, text)| {
                 files::write_bytes(
                     &folder.join(name).with_extension(extension),
