@@ -22,7 +22,10 @@ pub const MAX_BODY_NESTING: usize = 512;
 pub const MAX_TOKENS: usize = 1 << 21;
 
 /// How many statements and expressions all functions may have together, with every instantiation of a generic.
-pub const MAX_TREE_NODES: usize = 1 << 20;
+pub const MAX_TREE_NODES: usize = 1 << 19;
+
+/// How many of those a function itself counts as. In MLIR and in Cranelift, it takes as much memory.
+pub const NODES_OF_FUNCTION: usize = 8;
 
 /// How deeply array, list and reference types may nest, and classes in a proof input, and how long a chain of
 /// `extends` may be.

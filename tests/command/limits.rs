@@ -32,6 +32,12 @@ fn huge_arrays() {
 }
 
 #[test]
+fn too_many_functions() {
+    let functions: String = (0..100_000).map(|index| format!("int f{index}() {{ return 1; }} ")).collect();
+    source_is_refused(&functions).said("statements and expressions");
+}
+
+#[test]
 fn an_import_cycle() {
     let scratch = Scratch::with("import \"other.zks\"; void main() {}", "{}");
     scratch.write("other.zks", "import \"main.zks\";");

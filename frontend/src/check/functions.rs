@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use zksc_base::limits::{MAX_INSTANTIATION_DEPTH, MAX_INSTANTIATIONS};
+use zksc_base::limits::{MAX_INSTANTIATION_DEPTH, MAX_INSTANTIATIONS, NODES_OF_FUNCTION};
 use zksc_base::{ClassId, Label, Span, Type};
 
 use super::body::{Body, Purpose};
@@ -209,6 +209,7 @@ impl<'c> Checker<'c> {
     }
 
     fn add_instance(&mut self, declaration: DeclarationId, lengths: &[usize], origin: Origin) -> FunctionId {
+        self.nodes += NODES_OF_FUNCTION;
         let id = FunctionId::new(self.program.functions.len());
         let name = with_lengths(self.function_name(declaration), lengths);
         let Declaration { syntax, first_instance, .. } = &mut self.tables.declarations[declaration.index()];
