@@ -1,6 +1,5 @@
 //! Where the outside tools are.
 
-use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -11,8 +10,7 @@ pub fn root() -> &'static Path {
 
 /// The packages of `tests/js/package.json`.
 pub fn node_modules() -> PathBuf {
-    let folder =
-        env::var_os("ZKSC_NODE_MODULES").map_or_else(|| root().join("tests/js/node_modules"), PathBuf::from);
+    let folder = root().join("tests/js/node_modules");
     assert!(
         folder.join(".bin/snarkjs").exists(),
         "{} lacks snarkjs: run `make test-tools`",
@@ -33,7 +31,7 @@ pub fn circom() -> Command {
 /// Runs a CommonJS script of `tests/js`, which can `require` the packages.
 pub fn script(name: &str) -> Command {
     let mut node = Command::new("node");
-    node.env("NODE_PATH", node_modules()).arg(root().join("tests/js").join(name));
+    node.arg(root().join("tests/js").join(name));
     node
 }
 

@@ -3,8 +3,6 @@
 // Compiles the contract, makes each call, and prints [{returned, gas}]. A call that reverts returns null.
 const fs = require("fs");
 const solc = require("solc");
-const { createEVM } = require("@ethereumjs/evm");
-const { bytesToHex, hexToBytes } = require("@ethereumjs/util");
 
 /** @param {string} content @returns {Uint8Array} the deployed code */
 function compile(content) {
@@ -12,10 +10,13 @@ function compile(content) {
   const input = { language: "Solidity", sources: { main: { content } }, settings };
   const output = JSON.parse(solc.compile(JSON.stringify(input)));
   if (output.errors) throw new Error(JSON.stringify(output.errors, null, 1));
-  return hexToBytes(`0x${output.contracts.main.Groth16Verifier.evm.deployedBytecode.object}`);
+  return Uint8Array.from(Buffer.from(output.contracts.main.Groth16Verifier.evm.deployedBytecode.object, "hex"));
 }
 
 async function main() {
+  // These need ES modules, which Debian 12's Node 18 cannot `require`.
+  const { createEVM } = await import("@ethereumjs/evm");
+  const { bytesToHex, hexToBytes } = await import("@ethereumjs/util");
   const [path, ...calls] = process.argv.slice(2);
   const code = compile(fs.readFileSync(path, "utf8"));
   const results = [];
