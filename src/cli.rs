@@ -7,7 +7,7 @@ use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand};
 use zksc_base::SourceMap;
 use zksc_base::limits::{DEFAULT_MAX_CONSTRAINTS, STACK_BYTES};
-use zksc_codegen::constraints::STEPS;
+use zksc_constraints::STEPS;
 use zksc_passes::optimise;
 
 use crate::commands::{audit, check, emit, manual, opt, profile, proof_files, run, setup, test, witness};
@@ -117,7 +117,7 @@ impl Cli {
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    zksc_runtime::files::survive_size_limit();
+    zksc_session::files::survive_size_limit();
     match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| cli.run_and_report()) {
         Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(error) => {

@@ -4,8 +4,8 @@ use clap::ValueEnum;
 use zksc_base::{Failure, FailureKind, Host, Value};
 use zksc_codegen::native::Executable;
 use zksc_frontend::tree::FunctionId;
-use zksc_runtime::relation::Relation;
-use zksc_runtime::timings::Phase;
+use zksc_session::relation::Relation;
+use zksc_session::timings::Phase;
 
 use crate::error::{self, Error, Result};
 use crate::pipeline::{Options, Projection, Source};

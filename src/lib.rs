@@ -2,12 +2,10 @@
 //!
 //! This API is internal to zksc and may change in any release.
 
-mod audit;
 pub mod cli;
 mod commands;
 pub mod error;
 pub mod execute;
-mod fingerprint;
 mod pinned;
 pub mod pipeline;
 mod solver;

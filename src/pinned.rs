@@ -3,16 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use zksc_base::{Diagnostic, PredicateId};
-use zksc_codegen::witness::Recipe;
-use zksc_runtime::keys::{KeyFolder, Pinned};
-use zksc_runtime::recursion::{self, Family};
-use zksc_runtime::relation::Relation;
-use zksc_runtime::timings::Phase;
+use zksc_session::keys::{KeyFolder, Pinned};
+use zksc_session::recursion::{self, Family};
+use zksc_session::relation::Relation;
+use zksc_session::timings::Phase;
+use zksc_witness::Recipe;
 
 use crate::error::{self, Error, Result};
-use crate::fingerprint::fingerprint;
 use crate::pipeline::{Options, Projection, Source};
 use crate::solver::Parts;
+use zksc_frontend::fingerprint;
 
 /// The folder of `--keys`, for one program.
 pub struct KeyStore<'a> {
@@ -74,7 +74,9 @@ impl<'a> KeyStore<'a> {
             .into());
         }
         let folder = KeyFolder::open(&path)?;
-        if folder.fingerprint() != fingerprint(self.source, id) && !self.compiles_to(id, &folder) {
+        if folder.fingerprint() != fingerprint(&self.source.program, self.source.sources, id)
+            && !self.compiles_to(id, &folder)
+        {
             return Err(self.stale(id, "has changed since they were made"));
         }
         Ok(folder)

@@ -4,17 +4,17 @@ use std::path::Path;
 
 use zksc_base::limits::DEFAULT_MAX_CONSTRAINTS;
 use zksc_base::{Diagnostic, FileId, PredicateId, Schema, SourceMap, text};
-use zksc_codegen::constraints::{self, Compiled};
+use zksc_constraints::{self as constraints, Compiled};
 use zksc_frontend::tree::Program;
 use zksc_ir::Module;
 use zksc_ir::circuit::Circuit;
 use zksc_ir::view::{Dialect, View};
 use zksc_passes::link::{self, Families};
 use zksc_passes::{lower, optimise, pipeline, seal, unroll};
-use zksc_runtime::timings::{Phase, Timings};
-use zksc_runtime::{files, recursion};
+use zksc_session::timings::{Phase, Timings};
+use zksc_session::{files, recursion};
 
-pub use zksc_codegen::constraints::Options;
+pub use zksc_constraints::Options;
 
 use crate::error::Result;
 
@@ -153,8 +153,17 @@ impl Projection {
     }
 
     pub fn compile(&self, predicate: PredicateId, options: &Options) -> Result<(Circuit, Compiled)> {
-        let circuit = self.seal(predicate, self.unroll(predicate, options)?)?;
-        let circuit = optimise(circuit, options, |_, _| {});
+        self.finish(predicate, self.unroll(predicate, options)?, options)
+    }
+
+    /// The stages that follow unrolling.
+    pub fn finish(
+        &self,
+        predicate: PredicateId,
+        plain: Circuit,
+        options: &Options,
+    ) -> Result<(Circuit, Compiled)> {
+        let circuit = optimise(self.seal(predicate, plain)?, options, |_, _| {});
         let compiled = constraints::compile(&circuit, options)?;
         Ok((circuit, compiled))
     }

@@ -4,11 +4,12 @@ use std::cell::OnceCell;
 
 use zksc_base::{Failure, Field, PredicateId};
 use zksc_codegen::circom;
-use zksc_codegen::witness::{Generator, Recipe};
+use zksc_codegen::witness::Generator;
 use zksc_ir::circuit::{self, Circuit, Role};
 use zksc_r1cs::R1cs;
-use zksc_runtime::relation::{Relation, Signal, Solver};
-use zksc_runtime::timings::{Phase, Timings};
+use zksc_session::relation::{Relation, Signal, Solver};
+use zksc_session::timings::{Phase, Timings};
+use zksc_witness::Recipe;
 
 use crate::error::Result;
 use crate::pipeline::{Options, Projection};

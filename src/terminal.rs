@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use zksc_base::{Diagnostic, SourceMap};
-use zksc_runtime::report::{Progress, Quiet, Reporter};
+use zksc_session::report::{Progress, Quiet, Reporter};
 
 use crate::error::Result;
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value as Json;
-use zksc_codegen::constraints::STEPS;
+use zksc_constraints::STEPS;
 use zksc_lit_tests::process::Finish;
 use zksc_lit_tests::tools;
 use zksc_passes::optimise::PASSES;

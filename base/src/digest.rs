@@ -16,3 +16,8 @@ pub fn bytes(hash: ByteHash, message: &[u8]) -> [u8; 32] {
 pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
+
+/// SHA-256, in hexadecimal.
+pub fn checksum(message: &[u8]) -> String {
+    hex(&bytes(ByteHash::Sha256, message))
+}

@@ -1,13 +1,8 @@
-//! Native code, constraints and Circom.
+//! Circom, and machine code for the compute side and for witness programs.
 //!
 //! This API is internal to zksc and may change in any release.
 
 pub mod circom;
-
-pub mod constraints;
-
 pub mod jit;
-
 pub mod native;
-
 pub mod witness;

@@ -13,6 +13,7 @@ mod annotations;
 mod assigned;
 mod check;
 mod errors;
+mod fingerprint;
 mod fold;
 mod imports;
 mod labels;
@@ -21,6 +22,7 @@ mod syntax;
 pub mod tree;
 pub mod visit;
 
+pub use fingerprint::fingerprint;
 pub use library::library_module;
 
 use zksc_base::{Diagnostic, Failure, FileId, SourceMap, Value};

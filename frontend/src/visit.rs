@@ -1,6 +1,8 @@
 //! The parts of each node of the tree, in the order in which they run.
 
-use crate::tree::{Expr, ExprKind, LocalId, Place, Root, Stmt, StmtKind};
+use zksc_base::PredicateId;
+
+use crate::tree::{Expr, ExprKind, Function, LocalId, Place, Program, ProofBlock, Root, Stmt, StmtKind};
 
 macro_rules! parts {
     ($operands:ident, $expressions:ident, $bodies:ident, $iter:ident $(, $mut:tt)?) => {
@@ -112,6 +114,22 @@ impl<'a> Node<'a> {
 
 pub fn walk<'a>(body: &'a [Stmt], proofs: Proofs, visit: &mut impl FnMut(Node<'a>)) {
     body.iter().for_each(|stmt| Node::Stmt(stmt).walk(proofs, visit));
+}
+
+impl Program {
+    /// A predicate's body, and the function that holds it.
+    pub fn block(&self, predicate: PredicateId) -> (&Function, &ProofBlock) {
+        let mut found = None;
+        for function in &self.functions {
+            walk(&function.body, Proofs::Enter, &mut |node| match node {
+                Node::Expr(Expr { kind: ExprKind::Proof(block), .. }) if block.predicate == predicate => {
+                    found = Some((function, &**block));
+                }
+                _ => {}
+            });
+        }
+        found.expect("every predicate has a body")
+    }
 }
 
 impl Expr {

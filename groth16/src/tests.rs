@@ -1,32 +1,55 @@
-//! Given the same secrets, our keys and proofs are those of ark-groth16 with ark-circom's reduction.
+//! Given the same secrets, our keys and proofs are those of ark-groth16.
 
 #[path = "../tests/api/circuits.rs"]
 mod circuits;
 
-use std::io::Cursor;
-
 use ark_bn254::{Bn254, Fr, G1Projective, G2Projective};
-use ark_circom::circom::{R1CS, R1CSFile};
-use ark_circom::{CircomCircuit, CircomReduction, read_zkey};
 use ark_ec::PrimeGroup;
+use ark_ec::short_weierstrass::Affine;
 use ark_ff::UniformRand;
+use ark_relations::gr1cs::{
+    ConstraintSynthesizer, ConstraintSystemRef, LinearCombination, SynthesisError, Variable,
+};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
+use zksc_r1cs::Matrix;
 
 use self::circuits::Circuit;
-use crate::kernel::Engine;
+use crate::kernel::{Curve, Engine};
+use crate::points::Points;
 use crate::progress::Share;
 use crate::prove::prove_with;
 use crate::setup::{Trapdoor, setup_with};
 use crate::{ProvingKey, verify};
 
-type Arkworks = ark_groth16::Groth16<Bn254, CircomReduction>;
+type Arkworks = ark_groth16::Groth16<Bn254>;
 
-fn through_ark_circom(circuit: &Circuit) -> CircomCircuit<Fr> {
-    let mut file = Vec::new();
-    circuit.system.write(&mut file).unwrap();
-    let r1cs = R1CS::from(R1CSFile::new(Cursor::new(file)).unwrap());
-    CircomCircuit { r1cs, witness: Some(circuit.witness.clone()) }
+impl ConstraintSynthesizer<Fr> for &Circuit {
+    fn generate_constraints(self, target: ConstraintSystemRef<Fr>) -> Result<(), SynthesisError> {
+        let mut variables = vec![Variable::One];
+        for (wire, &value) in self.witness.iter().enumerate().skip(1) {
+            variables.push(if wire <= self.system.public {
+                target.new_input_variable(|| Ok(value))?
+            } else {
+                target.new_witness_variable(|| Ok(value))?
+            });
+        }
+        let system = &self.system;
+        (0..system.constraints()).try_for_each(|row| {
+            let side = |matrix: &Matrix| {
+                let terms = matrix.row(row).iter();
+                let terms = terms.map(|term| {
+                    (system.coefficients[term.coefficient as usize], variables[term.wire as usize])
+                });
+                LinearCombination(terms.collect())
+            };
+            target.enforce_r1cs_constraint(|| side(&system.a), || side(&system.b), || side(&system.c))
+        })
+    }
+}
+
+fn listed<C: Curve>(points: Points<'_, C>) -> Vec<Affine<C>> {
+    (0..points.len()).map(|index| points.get(index).unwrap()).collect()
 }
 
 #[test]
@@ -37,28 +60,27 @@ fn keys_and_proofs_equal_those_of_arkworks() {
         let [alpha, beta, gamma, delta, r, s] = std::array::from_fn(|_| Fr::rand(rng));
         // The generator draws tau first.
         let trapdoor = Trapdoor { tau: Fr::rand(&mut rng.clone()), alpha, beta, gamma, delta };
-        let (source, g1, g2) =
-            (through_ark_circom(&circuit), G1Projective::generator(), G2Projective::generator());
+        let (g1, g2) = (G1Projective::generator(), G2Projective::generator());
         let expected_key =
-            Arkworks::generate_parameters_with_qap(source.clone(), alpha, beta, gamma, delta, g1, g2, rng)
-                .unwrap();
-        let expected_proof =
-            Arkworks::create_proof_with_reduction(source.clone(), &expected_key, r, s).unwrap();
+            Arkworks::generate_parameters_with_qap(&circuit, alpha, beta, gamma, delta, g1, g2, rng).unwrap();
+        let expected_proof = Arkworks::create_proof_with_reduction(&circuit, &expected_key, r, s).unwrap();
 
         for (name, engine) in Engine::available() {
             let bytes = setup_with(engine, &circuit.system, trapdoor, Share::UNREPORTED).unwrap();
-            let (read_back, _) = read_zkey(&mut Cursor::new(&bytes)).unwrap();
-            // ark-circom leaves the top power of tau out of H, and snarkjs does not. No valid proof uses it.
-            let h_query = expected_key.h_query.clone();
-            assert!(
-                ark_groth16::ProvingKey { h_query, ..read_back.clone() } == expected_key,
-                "{name} {seed}"
-            );
-            let with_our_key =
-                Arkworks::create_proof_with_reduction(source.clone(), &read_back, r, s).unwrap();
-            assert_eq!(with_our_key, expected_proof, "{name} {seed}");
-
             let key = ProvingKey::from_bytes(bytes).unwrap();
+            let arrays = key.arrays();
+            // snarkjs has H in another basis than arkworks. The proofs, which do not depend on that, compare it.
+            let read_back = ark_groth16::ProvingKey {
+                vk: key.verifying_key().0.clone(),
+                beta_g1: key.header.beta_g1,
+                delta_g1: key.header.delta_g1,
+                a_query: listed(arrays.a),
+                b_g1_query: listed(arrays.b1),
+                b_g2_query: listed(arrays.b2),
+                h_query: expected_key.h_query.clone(),
+                l_query: listed(arrays.private),
+            };
+            assert!(read_back == expected_key, "{name} {seed}");
             let proof = prove_with(engine, &key, &circuit.witness, [r, s], Share::UNREPORTED).unwrap();
             assert_eq!(proof.0, expected_proof, "{name} {seed}");
             verify(key.verifying_key(), circuit.public(), &proof).unwrap();

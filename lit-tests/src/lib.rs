@@ -2,5 +2,6 @@
 //!
 //! This API is internal to zksc and may change in any release.
 
+pub mod fuzz;
 pub mod process;
 pub mod tools;

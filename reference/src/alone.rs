@@ -1,9 +1,8 @@
 //! The prove side alone: what a predicate says of inputs that no compute side has made.
 
 use zksc_base::host::ProofRequest;
-use zksc_base::{Failure, FailureKind, PredicateId};
-use zksc_frontend::tree::{Expr, ExprKind, Function, Program, ProofBlock};
-use zksc_frontend::visit::{Node, Proofs, walk};
+use zksc_base::{Failure, FailureKind};
+use zksc_frontend::tree::{Expr, Program, ProofBlock};
 
 use crate::block::Block;
 use crate::inputs::ComputedInput;
@@ -15,21 +14,8 @@ use crate::value::Val;
 ///
 /// This is what the circuit must mean, since a dishonest prover chooses every input.
 pub fn holds(program: &Program, request: &ProofRequest) -> Result<Vec<String>, Failure> {
-    let (function, proof) = find(program, request.predicate);
+    let (function, proof) = program.block(request.predicate);
     Machine::for_prove_side(program, request, function).judge(proof, request).map_err(|failure| *failure)
-}
-
-fn find(program: &Program, predicate: PredicateId) -> (&Function, &ProofBlock) {
-    let mut found = None;
-    for function in &program.functions {
-        walk(&function.body, Proofs::Enter, &mut |node| match node {
-            Node::Expr(Expr { kind: ExprKind::Proof(proof), .. }) if proof.predicate == predicate => {
-                found = Some((function, &**proof));
-            }
-            _ => {}
-        });
-    }
-    found.expect("every predicate has a body")
 }
 
 impl<'a> Machine<'a> {

@@ -10,15 +10,15 @@ use zksc_base::layout::{self, Leaf};
 use zksc_base::trace::Tracer;
 use zksc_base::{Diagnostic, Failure, Field, Host, PredicateId, Proof, Schema, SourceMap, Span, Type, Value};
 use zksc_ir::circuit::Circuit;
-use zksc_runtime::relation::Relation;
-use zksc_runtime::session::{Backend, Session};
+use zksc_session::relation::Relation;
+use zksc_session::{Backend, Session};
 
 use super::input;
-use crate::audit::{self, Computed, Search};
 use crate::error::{self, Error, Exit, Result};
 use crate::execute::{self, Engine, EngineKind};
 use crate::pipeline::{Options, Source};
 use crate::terminal;
+use zksc_audit::{self as audit, Computed, Search};
 
 #[derive(Debug, Args)]
 pub struct Arguments {

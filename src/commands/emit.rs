@@ -6,10 +6,10 @@ use clap::{Args, ValueEnum};
 use serde_json::json;
 use zksc_base::json::Json;
 use zksc_base::{Diagnostic, PredicateId, SourceMap, layout};
-use zksc_codegen::constraints::Compiled;
 use zksc_codegen::{circom, native, witness};
+use zksc_constraints::Compiled;
 use zksc_ir::circuit::Circuit;
-use zksc_runtime::files::{self, Access};
+use zksc_session::files::{self, Access};
 
 use super::opt;
 use crate::error::{self, Result};
@@ -159,7 +159,7 @@ impl Emitter<'_> {
             files::write_bytes(
                 &path.with_extension("sym"),
                 Access::Usual,
-                compiled.symbols(&circuit).as_bytes(),
+                circom::symbols(&circuit, &compiled).as_bytes(),
             )?;
         }
         Ok(())

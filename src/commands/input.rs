@@ -5,7 +5,7 @@ use std::path::Path;
 use zksc_base::json::{self, Json};
 use zksc_base::{Diagnostic, Value, text};
 use zksc_frontend::tree::FunctionId;
-use zksc_runtime::files;
+use zksc_session::files;
 
 use crate::error::Result;
 use crate::pipeline::Source;

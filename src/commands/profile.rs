@@ -8,7 +8,7 @@ use clap::Args;
 use inferno::flamegraph;
 use zksc_base::{SourceMap, Span};
 use zksc_ir::circuit::{Circuit, Origin, OriginId, POSEIDON};
-use zksc_runtime::files::{self, Access};
+use zksc_session::files::{self, Access};
 
 use crate::error::{self, Result};
 use crate::pipeline::{Options, Source};

@@ -6,9 +6,9 @@ use clap::Args;
 use zksc_base::Diagnostic;
 use zksc_groth16::{self as groth16, Document, ProvingKey};
 use zksc_r1cs::wtns;
-use zksc_runtime::files::{self, Access};
-use zksc_runtime::recursion::{self, Verdict};
-use zksc_runtime::report::Reporter;
+use zksc_session::files::{self, Access};
+use zksc_session::recursion::{self, Verdict};
+use zksc_session::report::Reporter;
 
 use crate::error::{Error, Result};
 use crate::terminal::{self, Terminal};

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use zksc_runtime::cache::Cache;
-use zksc_runtime::real::Prover;
-use zksc_runtime::session::Backend;
-use zksc_runtime::timings::Phase;
+use zksc_session::Backend;
+use zksc_session::cache::Cache;
+use zksc_session::real::Prover;
+use zksc_session::timings::Phase;
 
 use crate::error::{self, Result};
 use crate::execute::{self, Engine, EngineKind};

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 use zksc_base::SourceMap;
 use zksc_base::trace::Tracer;
-use zksc_runtime::files::{self, Access};
-use zksc_runtime::session::Session;
-use zksc_runtime::session::output::Output;
+use zksc_session::Session;
+use zksc_session::files::{self, Access};
+use zksc_session::output::Output;
 
 use super::input;
 use super::proving::{self, BackendKind};

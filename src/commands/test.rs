@@ -6,7 +6,7 @@ use std::time::Instant;
 use clap::Args;
 use zksc_base::{Diagnostic, FailureKind, SourceMap};
 use zksc_frontend::tree::Test;
-use zksc_runtime::session::{Backend, Session};
+use zksc_session::{Backend, Session};
 
 use super::proving::{self, BackendKind};
 use crate::error::{Error, Exit, Result};

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 use zksc_base::json::{self, Json};
 use zksc_base::{Field, Schema, SourceMap, layout};
-use zksc_runtime::files::{self, Access};
-use zksc_runtime::relation::Signal;
-use zksc_runtime::session::output;
-use zksc_runtime::timings::Phase;
+use zksc_session::files::{self, Access};
+use zksc_session::output;
+use zksc_session::relation::Signal;
+use zksc_session::timings::Phase;
 
 use super::input;
 use crate::error::Result;

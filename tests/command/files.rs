@@ -1,12 +1,12 @@
 //! Files as people save them, and JSON that is wrong in every way.
 
 use std::os::unix::fs::PermissionsExt;
-use std::time::Instant;
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use zksc::pipeline::Source;
 use zksc_base::{SourceMap, json, text};
+use zksc_lit_tests::fuzz;
 use zksc_lit_tests::process::Finish;
 
 use crate::scratch::Scratch;
@@ -124,9 +124,8 @@ fn fuzz_input_json() {
     let read =
         |bytes: &[u8]| json::read_value(schema, ty, &json::parse(&text::decode(bytes).ok()?).ok()?).ok();
 
-    let seconds = std::env::var("ZKSC_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
-    let (mut rng, started, mut accepted) = (StdRng::seed_from_u64(seconds), Instant::now(), 0);
-    for _ in (0..).take_while(|round| *round < 20_000 || started.elapsed().as_secs() < seconds) {
+    let (mut rng, mut accepted) = (StdRng::seed_from_u64(fuzz::seed()), 0);
+    for _ in fuzz::cases(20_000) {
         let mut bytes = seed.as_bytes().to_vec();
         for _ in 0..rng.gen_range(1..4) {
             let at = rng.gen_range(0..bytes.len());

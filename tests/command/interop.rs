@@ -1,11 +1,5 @@
-//! circom, snarkjs and ark-circom on what we emit.
+//! circom and snarkjs on what we emit.
 
-use std::fs::File;
-
-use ark_bn254::Fr;
-use ark_circom::circom::{R1CS, R1CSFile};
-use ark_circom::{CircomBuilder, CircomConfig};
-use num_bigint::BigInt;
 use serde_json::Value as Json;
 use zksc_lit_tests::process::Finish;
 
@@ -19,10 +13,6 @@ fn merkle() -> Scratch {
     scratch.zksc("main.zks --emit=r1cs -o ours").succeeds();
     scratch.zksc("main.zks --emit=circom -o .").succeeds();
     scratch
-}
-
-fn read_r1cs(scratch: &Scratch, name: &str) -> R1CS<Fr> {
-    R1CSFile::new(std::io::BufReader::new(File::open(scratch.path(name)).unwrap())).unwrap().into()
 }
 
 /// circom computes our public signals from the emitted source and `input.json`, and needs no more constraints.
@@ -55,23 +45,14 @@ fn snarkjs_accepts_our_constraints_witness_and_proof() {
 }
 
 #[test]
-fn circom_and_ark_circom_run_the_emitted_source() {
+fn circom_runs_the_emitted_source() {
     let scratch = merkle();
     circom_agrees(&scratch, "valid_update");
-
-    let (wasm, r1cs) = (scratch.path("valid_update_js/valid_update.wasm"), scratch.path("valid_update.r1cs"));
-    let mut builder = CircomBuilder::new(CircomConfig::<Fr>::new(wasm, r1cs).unwrap());
-    for (name, given) in scratch.json(&format!("{PROOF}/input.json")).as_object().unwrap() {
-        for scalar in given.as_array().map_or(std::slice::from_ref(given), Vec::as_slice) {
-            builder.push_input(name, scalar.as_str().unwrap().parse::<BigInt>().unwrap());
-        }
-    }
-    let public = builder.build().unwrap().get_public_inputs().unwrap();
-    assert_eq!(zksc_base::json::signals(&public), scratch.json(&format!("{PROOF}/public.json")));
-    assert_eq!(
-        read_r1cs(&scratch, "ours/valid_update.r1cs").constraints.len() as u64,
-        scratch.constraints("valid_update")
-    );
+    let theirs = zksc_r1cs::wtns::read(&scratch.bytes("circom.wtns")).unwrap();
+    let public = scratch.json(&format!("{PROOF}/public.json"));
+    assert_eq!(zksc_base::json::signals(&theirs[1..=public.as_array().unwrap().len()]), public);
+    let counted = format!("# of Constraints: {}\n", scratch.constraints("valid_update"));
+    assert!(scratch.snarkjs("r1cs info ours/valid_update.r1cs").succeeds().contains(&counted));
 }
 
 #[test]

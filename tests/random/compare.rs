@@ -11,8 +11,8 @@ use zksc::pipeline::{self, Projection, Source};
 use zksc_base::host::ProofRequest;
 use zksc_base::trace::Tracer;
 use zksc_base::{Failure, FailureKind, Field, Host, PredicateId, Proof, SourceMap, Span, Type, Value};
-use zksc_runtime::relation::Relation;
-use zksc_runtime::session::{Backend, Session};
+use zksc_session::relation::Relation;
+use zksc_session::{Backend, Session};
 
 use crate::{soundness, values};
 

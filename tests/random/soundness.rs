@@ -11,7 +11,7 @@ use zksc::pipeline::Source;
 use zksc_base::host::ProofRequest;
 use zksc_base::layout::{self, Leaf};
 use zksc_base::{Failure, Field, Schema, Value};
-use zksc_runtime::relation::{Relation, Signal};
+use zksc_session::relation::{Relation, Signal};
 
 use crate::compare::{Counts, Disagreement, describe};
 use crate::values;

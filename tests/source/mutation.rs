@@ -1,26 +1,20 @@
-//! Seeded mutations of the project's own programs. `ZKSC_FUZZ_SECONDS` keeps the test going for that long, and
-//! `ZKSC_FUZZ_SEED` chooses other mutations.
+//! Seeded mutations of the project's own programs.
 
 use std::fs;
 use std::path::Path;
-use std::time::{Duration, Instant};
 
 use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
-use zksc_lit_tests::tools;
+use zksc_lit_tests::{fuzz, tools};
 
 use crate::{errors, on_large_stack};
 
-const QUICK_CASES: usize = 3000;
+const QUICK_CASES: u64 = 3000;
 
 /// Words that the programs' own tokens would seldom supply.
 const SPICE: &str = r#"C P CP dual witness free mut ref null this super 0 -1 255 256 9223372036854775808 16777217 "\u é
     /* ( ) [ ] { } <- ++ . break; continue; return; [0] [] .length else default:"#;
-
-fn setting(name: &str) -> u64 {
-    std::env::var(name).map_or(0, |text| text.parse().expect("a whole number"))
-}
 
 /// Programs as lines of code. A file that `split-file` divides gives one for each part.
 fn collect(folder: &Path, programs: &mut Vec<Vec<String>>) {
@@ -84,10 +78,9 @@ fn fuzz_source() {
         for folder in ["tests/programs", "lit-tests/frontend", "lit-tests/rules", "examples"] {
             collect(&tools::root().join(folder), &mut programs);
         }
-        let mut rng = StdRng::seed_from_u64(setting("ZKSC_FUZZ_SEED"));
-        let deadline = Instant::now() + Duration::from_secs(setting("ZKSC_FUZZ_SECONDS"));
+        let mut rng = StdRng::seed_from_u64(fuzz::seed());
         let (mut cases, mut accepted) = (0, 0);
-        while cases < QUICK_CASES || Instant::now() < deadline {
+        for _ in fuzz::cases(QUICK_CASES) {
             let mut lines = programs.choose(&mut rng).unwrap().clone();
             for _ in 0..*[1, 1, 1, 2, 2, 5].choose(&mut rng).unwrap() {
                 mutate(&mut lines, &mut rng);

@@ -8,7 +8,7 @@ use zksc_base::Field;
 use super::File;
 use super::signals::number;
 use super::template::Writer;
-use crate::witness::program::{Arith, Constant, Function, Instr, Reg, WordOp};
+use zksc_witness::program::{Arith, Constant, Function, Instr, Reg, WordOp};
 
 /// The definitions of the functions that the statements call.
 pub fn helpers(File { bits, signed_bits, quotient, .. }: &File) -> String {

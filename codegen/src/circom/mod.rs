@@ -8,16 +8,17 @@ mod hints;
 mod names;
 mod signals;
 mod template;
-#[cfg(test)]
-mod tests;
+
+use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 use zksc_ir::circuit::{Circuit, Role};
 
-use crate::constraints::Compiled;
-use crate::witness::program::Constant;
-use names::{Names, is_array};
+use names::Names;
+pub use names::is_array;
 use template::Writer;
+use zksc_constraints::Compiled;
+use zksc_witness::program::Constant;
 
 /// How other templates use a unit.
 struct Callee {
@@ -100,8 +101,19 @@ pub fn signal_names(circuit: &Circuit) -> Vec<String> {
     Names::new(circuit).inputs
 }
 
+/// The contents of circom's `.sym` file. Inputs are named as in the emitted Circom.
+pub fn symbols(circuit: &Circuit, compiled: &Compiled) -> String {
+    let inputs = scalar_names(circuit);
+    let others = (inputs.len() + 1..compiled.r1cs.wires).map(|wire| format!("$wire[{wire}]"));
+    let mut text = String::new();
+    for (name, wire) in inputs.into_iter().chain(others).zip(1..) {
+        writeln!(text, "{wire},{wire},0,main.{name}").expect("a string takes any text");
+    }
+    text
+}
+
 /// The signal for each scalar of the inputs, such as `path[3]`.
-pub(crate) fn scalar_names(circuit: &Circuit) -> Vec<String> {
+fn scalar_names(circuit: &Circuit) -> Vec<String> {
     let scalars = circuit.inputs.iter().zip(signal_names(circuit)).flat_map(|(input, name)| {
         (0..input.width)
             .map(move |index| if is_array(input) { format!("{name}[{index}]") } else { name.clone() })

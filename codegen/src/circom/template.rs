@@ -10,9 +10,9 @@ use super::File;
 use super::checks::{Check, roll};
 use super::names::is_array;
 use super::signals::{Array, Scope, Signal, Term};
-use crate::constraints::linear::{Coefficients, Lc, Wire};
-use crate::constraints::schedule::{Schedule, schedule};
-use crate::constraints::unit::Unit;
+use zksc_constraints::linear::{Coefficients, Lc, Wire};
+use zksc_constraints::schedule::{Schedule, schedule};
+use zksc_constraints::unit::Unit;
 
 /// Circom makes one WebAssembly function of a template, and engines limit a function's size. So the constraints of a
 /// larger template go into parts of about this many terms.

@@ -3,11 +3,11 @@
 //! A frame holds the parameters, the results, then a slot for each field and for each integer that outlives its
 //! piece. A callee's frame follows its caller's.
 
-use super::program::{Function, Instr, Kind};
-use super::validate::Shape;
+use zksc_witness::program::{Function, Instr, Kind};
+use zksc_witness::validate::Shape;
 
 /// A function is compiled in pieces of this many instructions, which keeps the time linear in its length.
-pub(super) const PIECE: usize = 400;
+pub const PIECE: usize = 400;
 
 pub(super) struct Frame {
     pub slots: Vec<Option<usize>>,

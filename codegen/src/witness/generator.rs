@@ -9,11 +9,11 @@ use cranelift_module::{FuncId, Linkage, Module};
 use zksc_base::Field;
 
 use super::frame::{Frame, PIECE};
-use super::program::Kind;
 use super::support::{self, Data, Slot, State};
 use super::translate::{Linker, Piece};
-use super::{Recipe, validate};
-use crate::jit::{Effort, Jit};
+use crate::jit::{self, Effort, Jit};
+use zksc_witness::program::Kind;
+use zksc_witness::{Recipe, validate};
 
 /// Every function takes the run's state, its frame, its first wire and the field constants.
 type Entry = unsafe extern "C" fn(*mut State, *mut Slot, *mut Field, *const Field);
@@ -85,11 +85,15 @@ impl Generator {
     }
 }
 
-/// The Cranelift IR that [`Generator::compile`] compiles.
+/// The Cranelift IR that [`Generator::compile`] compiles, verified.
 pub fn clif(recipe: &Recipe) -> Result<String, String> {
     let symbols = support::symbols().into_iter().enumerate();
     let mut text: String = symbols.map(|(index, (name, ..))| format!("; u0:{index} is {name}\n")).collect();
-    Assembler::run(recipe, &mut |name, context| text += &format!("\n; {name}\n{}", context.func.display()))?;
+    let isa = jit::isa(Effort::Quick)?;
+    Assembler::run(recipe, &mut |name, context| {
+        context.verify(&*isa).expect("the translation is well formed");
+        text += &format!("\n; {name}\n{}", context.func.display());
+    })?;
     Ok(text)
 }
 
@@ -164,8 +168,6 @@ impl<'a> Assembler<'a> {
         body(&mut self.linker, &mut builder, arguments);
         builder.ins().return_(&[]);
         builder.finalize(self.linker.jit.target_config());
-        #[cfg(test)]
-        self.context.verify(self.linker.jit.isa()).expect("the translation is well formed");
         (self.observe)(name, &self.context);
         self.linker.jit.define_function(id, &mut self.context).map_err(|error| error.to_string())?;
         Ok(id)

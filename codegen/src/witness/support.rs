@@ -6,7 +6,7 @@
 use ark_ff::{AdditiveGroup, Field as _, PrimeField, Zero};
 use zksc_base::Field;
 
-use super::program::{Constant, Lane};
+use zksc_witness::program::{self, Constant, Lane};
 
 /// One value in a frame. Any bits are a valid `Field` as far as memory safety goes.
 #[derive(Clone, Copy)]
@@ -44,13 +44,7 @@ fn whole(low: u64, high: u64) -> u128 {
 }
 
 pub(super) fn int_of(value: &Field) -> [u64; 2] {
-    match value.into_bigint().0 {
-        [low, high, 0, 0] => [low, high],
-        _ => {
-            let [low, high, ..] = (-*value).into_bigint().0;
-            halves(whole(low, high).wrapping_neg())
-        }
-    }
+    halves(program::int_of(value) as u128)
 }
 
 extern "C" fn add(result: &mut Field, a: &Field, b: &Field) {

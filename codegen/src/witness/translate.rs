@@ -12,10 +12,10 @@ use cranelift_module::{FuncId, Module};
 use rustc_hash::FxHashMap;
 
 use super::frame::Frame;
-use super::program::{Arith, Function, Instr, Kind, Reg, WordOp};
 use super::support::{Data, SLOT_BYTES, Support, halves};
-use super::validate::Shape;
 use crate::jit::Jit;
+use zksc_witness::program::{Arith, Function, Instr, Kind, Reg, WordOp};
+use zksc_witness::validate::Shape;
 
 /// The low half, and the high one where it is needed.
 type Int = (Value, Option<Value>);

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use zksc_base::poseidon::MAX_INPUTS;
 use zksc_base::{BinaryOp, Span, Type};
 
 use super::body::{Body, node};
@@ -10,8 +11,6 @@ use crate::errors::error;
 use crate::library::byte_hash;
 use crate::syntax::ast::Call;
 use crate::tree::{Builtin, Expr, ExprKind};
-
-const MAX_POSEIDON_INPUTS: usize = 16;
 
 impl Body<'_, '_> {
     pub fn builtin(&mut self, call: &Call, hint: Option<&Type>, span: Span) -> Option<Expr> {
@@ -67,9 +66,8 @@ impl Body<'_, '_> {
     fn poseidon(&mut self, call: &Call, span: Span) -> Option<Vec<Expr>> {
         self.written_lengths(call, 0)?;
         let given = call.args.len();
-        if !(1..=MAX_POSEIDON_INPUTS).contains(&given) {
-            let title =
-                format!("`poseidon` takes 1 to {MAX_POSEIDON_INPUTS} arguments, but is given {given}");
+        if !(1..=MAX_INPUTS).contains(&given) {
+            let title = format!("`poseidon` takes 1 to {MAX_INPUTS} arguments, but is given {given}");
             return self.reject(error(title, span));
         }
         self.arguments("poseidon", &call.args, &vec![Type::Field; given], span)

@@ -1,12 +1,11 @@
 //! Each operation's operands and results have the types that its kind asks for.
 
 use rustc_hash::FxHashMap;
+use zksc_base::poseidon::MAX_INPUTS;
 use zksc_base::{BinaryOp, Schema, Type, UnaryOp, Value};
 
 use super::{Checked, is_bytes, name, param_types, require};
 use crate::view::{Block, Dialect, Function, Op, OpKind, ValueId, View};
-
-const MAX_POSEIDON_INPUTS: usize = 16;
 
 pub fn check(view: &View, function: &Function) -> Checked {
     Checker { view, schema: &view.schema, function, checked: FxHashMap::default() }.block(&function.body)
@@ -138,7 +137,7 @@ impl<'a> Checker<'a> {
             }
             (NewList, [Type::Int(_)], _) | (ListLength | Descend(_) | RandomField | LoadFile, _, _) => true,
             (Pop, [list], _) => list.element() == Some(result),
-            (Poseidon, _, _) => (1..=MAX_POSEIDON_INPUTS).contains(&operands.len()),
+            (Poseidon, _, _) => (1..=MAX_INPUTS).contains(&operands.len()),
             (Hash(_), [bytes], _) => is_bytes(bytes, None) && is_bytes(result, Some(32)),
             (ToBits, _, bits) | (FromBits, &[bits], _) => is_bits(bits),
             (Witness { .. }, _, _) => !schema.is_context_aware(result),

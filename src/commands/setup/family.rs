@@ -1,9 +1,9 @@
 //! The keys of folded predicates. Each depends on the whole family, so they are all kept or all made anew.
 
 use zksc_base::PredicateId;
-use zksc_runtime::cache::Cache;
-use zksc_runtime::keys::{Keys, Pinned};
-use zksc_runtime::recursion::keys;
+use zksc_session::cache::Cache;
+use zksc_session::keys::{Keys, Pinned};
+use zksc_session::recursion::keys;
 
 use super::{Arguments, occupied, up_to_date, write};
 use crate::error::{self, Result};

@@ -8,15 +8,15 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use zksc_base::{Diagnostic, PredicateId, SourceMap};
 use zksc_groth16::ProvingKey;
-use zksc_runtime::keys::{self, KeyFolder, Keys, PROVING_KEY, Pinned};
-use zksc_runtime::report::Reporter;
-use zksc_runtime::{files, real};
+use zksc_session::keys::{self, KeyFolder, Keys, PROVING_KEY, Pinned};
+use zksc_session::report::Reporter;
+use zksc_session::{files, real};
 
 use crate::error::{self, Result};
-use crate::fingerprint::fingerprint;
 use crate::pinned::KeyStore;
 use crate::pipeline::{Options, Source};
 use crate::terminal::Terminal;
+use zksc_frontend::fingerprint;
 
 #[derive(Debug, Args)]
 pub struct Arguments {
@@ -158,7 +158,14 @@ fn write(
     force: bool,
 ) -> Result<()> {
     let (schema, path) = (store.source.schema(), store.path(predicate));
-    let aside = keys::write(&path, schema, &fingerprint(store.source, predicate), circuit, keys, force)?;
+    let aside = keys::write(
+        &path,
+        schema,
+        &fingerprint(&store.source.program, store.source.sources, predicate),
+        circuit,
+        keys,
+        force,
+    )?;
     if let Some(aside) = aside {
         Terminal.notice(&format!("moved the old keys to {}", aside.display()));
     }

@@ -1,0 +1,54 @@
+//! Looks for what a predicate leaves open: computed inputs that a dishonest prover could choose differently.
+//!
+//! This API is internal to zksc and may change in any release.
+
+mod invert;
+mod roots;
+mod search;
+mod trial;
+mod unchecked;
+
+use std::ops::Range;
+
+use zksc_base::schema::Predicate;
+use zksc_base::{Schema, layout};
+use zksc_ir::circuit::{Circuit, Input, Role};
+
+pub use search::Search;
+pub use unchecked::unchecked;
+
+/// An input that the compute side supplies, and that the source does not mark `free`.
+#[derive(Clone)]
+pub struct Computed<'a> {
+    pub input: &'a Input,
+    /// Its place among the circuit's scalars.
+    pub scalars: Range<usize>,
+}
+
+pub fn computed_inputs<'a>(predicate: &Predicate, circuit: &'a Circuit) -> Vec<Computed<'a>> {
+    let mut end = 0;
+    let each = circuit.inputs.iter().enumerate().filter_map(|(index, input)| {
+        end += input.width;
+        let pinned_down = match input.role {
+            Role::Witness { free } => !free,
+            Role::Public | Role::Secret => predicate.inputs[index].computed && !predicate.inputs[index].free,
+        };
+        pinned_down.then_some(Computed { input, scalars: end - input.width..end })
+    });
+    each.collect()
+}
+
+impl Computed<'_> {
+    /// The source's name for one of its scalars.
+    pub fn name(&self, schema: &Schema, scalar: usize) -> String {
+        format!("{}{}", self.input.name, layout::path(schema, &self.input.ty, scalar - self.scalars.start))
+    }
+}
+
+/// The first few items, and how many more there are.
+pub fn some_of(items: impl ExactSizeIterator<Item = String>) -> String {
+    const SHOWN: usize = 6;
+    let more = items.len().saturating_sub(SHOWN);
+    let shown = items.take(SHOWN).collect::<Vec<_>>().join(", ");
+    if more == 0 { shown } else { format!("{shown} and {more} more") }
+}

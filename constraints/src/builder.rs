@@ -1,0 +1,179 @@
+//! The wires, constraints and witness instructions of the unit being built.
+
+use rustc_hash::FxHashMap;
+use zksc_base::Field;
+use zksc_ir::circuit::OriginId;
+use zksc_r1cs::Matrix;
+
+use super::bits::Bits;
+use super::facts::Facts;
+use super::linear::{Coefficients, Lc, Sums, Wire};
+use super::num::Shared;
+use super::steps::Steps;
+use zksc_witness::program::{Constant, Instr, Kind, Lane, Reg, WordOp};
+
+/// How the witness gets a wire's value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Hint {
+    /// The constant one, a parameter, or a wire that a callee exports.
+    Given,
+    Value(Reg),
+    Inverse(Reg),
+    Bit(Reg, u8),
+    Lane([Reg; 2], Box<Lane>),
+}
+
+/// Row by row, `a * b = c`.
+#[derive(Default)]
+pub struct Rows {
+    pub sides: [Matrix; 3],
+    pub origins: Vec<OriginId>,
+}
+
+impl Rows {
+    pub fn push(&mut self, coefficients: &mut Coefficients, sides: [&Lc; 3], origin: OriginId) {
+        self.sides.iter_mut().zip(sides).for_each(|(matrix, lc)| coefficients.push_row(matrix, lc));
+        self.origins.push(origin);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.origins.is_empty()
+    }
+
+    pub fn len(&self) -> usize {
+        self.origins.len()
+    }
+}
+
+/// A linear constraint: `lc = 0`.
+pub struct Equation {
+    pub lc: Lc,
+    pub origin: OriginId,
+    /// For the reduction of a wrapping sum, a number of bits that `lc` stays within whether or not it is zero.
+    /// No interval rests on such an equation.
+    pub bound: Option<usize>,
+}
+
+/// A witness function in the making, as yet without its stores.
+#[derive(Default)]
+pub struct Program {
+    pub body: Vec<Instr>,
+    pub kinds: Vec<Kind>,
+    known: FxHashMap<Instr, Reg>,
+}
+
+impl Program {
+    pub fn push(&mut self, instr: Instr, kind: Kind) -> Reg {
+        self.body.push(instr);
+        self.kinds.push(kind);
+        Reg(self.body.len() as u32 - 1)
+    }
+
+    /// For the instructions that gadgets ask for again and again.
+    fn shared(&mut self, instr: Instr, kind: Kind) -> Reg {
+        if let Some(&reg) = self.known.get(&instr) {
+            return reg;
+        }
+        let reg = self.push(instr.clone(), kind);
+        self.known.insert(instr, reg);
+        reg
+    }
+
+    pub fn kind(&self, reg: Reg) -> Kind {
+        self.kinds[reg.index()]
+    }
+
+    pub fn int(&mut self, value: i128) -> Reg {
+        self.shared(Instr::Int(value), Kind::Int)
+    }
+
+    pub fn field(&mut self, value: Field) -> Reg {
+        self.shared(Instr::Field(Constant(value)), Kind::Field)
+    }
+
+    pub fn convert(&mut self, reg: Reg, kind: Kind) -> Reg {
+        match (&self.body[reg.index()], kind) {
+            _ if self.kind(reg) == kind => reg,
+            (&Instr::Int(value), _) => self.field(value.into()),
+            (_, Kind::Field) => self.shared(Instr::ToField(reg), kind),
+            (_, Kind::Int) => self.shared(Instr::ToInt(reg), kind),
+        }
+    }
+
+    pub fn word(&mut self, op: WordOp, a: Reg, b: Reg) -> Reg {
+        self.push(Instr::Word(op, a, b), Kind::Int)
+    }
+
+    /// The integer that holds a bit of a value of either kind, and the bit's position in it.
+    pub fn locate(&mut self, value: Reg, position: usize) -> (Reg, u8) {
+        match self.kind(value) {
+            Kind::Int => (value, position as u8),
+            Kind::Field => {
+                (self.shared(Instr::Half(value, position >= 128), Kind::Int), (position % 128) as u8)
+            }
+        }
+    }
+
+    /// The bits must not straddle the two halves of a field.
+    pub fn extract(&mut self, value: Reg, from: usize, bits: usize, signed: bool) -> Reg {
+        let (value, from) = self.locate(value, from);
+        self.push(Instr::Extract { value, from, bits: bits as u8, signed }, Kind::Int)
+    }
+
+    pub fn select(&mut self, condition: Reg, then: Reg, otherwise: Reg) -> Reg {
+        let kind = if self.kind(then) == self.kind(otherwise) { self.kind(then) } else { Kind::Field };
+        let (then, otherwise) = (self.convert(then, kind), self.convert(otherwise, kind));
+        self.push(Instr::Select(condition, then, otherwise), kind)
+    }
+}
+
+/// The gadgets are its methods, in a file for each family.
+pub struct Builder<'a> {
+    pub steps: Steps,
+    pub coefficients: &'a mut Coefficients,
+    /// What new constraints are attributed to.
+    pub origin: OriginId,
+    pub program: Program,
+    pub hints: Vec<Hint>,
+    pub rows: Rows,
+    pub equations: Vec<Equation>,
+    pub sums: Sums,
+    pub shared: Shared,
+    pub bits: Bits,
+    pub facts: Facts,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(steps: Steps, coefficients: &'a mut Coefficients) -> Self {
+        let (program, rows, equations, sums, shared, bits, facts) = Default::default();
+        let (origin, hints) = (OriginId(0), vec![Hint::Given]);
+        Self { steps, coefficients, origin, program, hints, rows, equations, sums, shared, bits, facts }
+    }
+
+    pub fn wire(&mut self, hint: Hint) -> Wire {
+        self.hints.push(hint);
+        self.hints.len() as Wire - 1
+    }
+
+    /// A wire that the witness sets to a value of either kind.
+    pub fn wire_for(&mut self, value: Reg) -> Wire {
+        let value = self.program.convert(value, Kind::Field);
+        self.wire(Hint::Value(value))
+    }
+
+    /// `a * b = c`.
+    pub fn constrain(&mut self, a: &Lc, b: &Lc, c: &Lc) {
+        match (a.as_constant(), b.as_constant()) {
+            (Some(factor), _) => self.equate(c.plus(b, -factor)),
+            (_, Some(factor)) => self.equate(c.plus(a, -factor)),
+            _ => self.rows.push(self.coefficients, [a, b, c], self.origin),
+        }
+    }
+
+    /// `lc = 0`.
+    pub fn equate(&mut self, lc: Lc) {
+        if !lc.terms().is_empty() {
+            self.equations.push(Equation { lc, origin: self.origin, bound: None });
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! Checks the constraints against the graph's evaluator: for every witness at small widths, and for the honest one at
+//! any width.
+
+mod costs;
+mod forgeries;
+mod operations;
+mod random;
+#[path = "../support/mod.rs"]
+mod support;
+
+use ark_ff::{AdditiveGroup, Field as _};
+use support::solver::{Admitted, System};
+use support::*;
+use zksc_base::{BinaryOp, Field};
+use zksc_constraints::{Options, compile, count};

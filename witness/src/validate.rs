@@ -1,0 +1,131 @@
+//! Checks a recipe, so that its machine code stays within its frames and wires whatever file it came from.
+
+use super::Recipe;
+use super::program::{Function, Instr, Kind, Reg};
+
+/// Each call takes a little of the machine's stack.
+const MAX_CALL_DEPTH: usize = 20_000;
+
+type Check<T = ()> = Result<T, &'static str>;
+
+/// What checking a function finds out about it.
+pub struct Shape {
+    /// Of each instruction's value, if it has one.
+    pub kinds: Vec<Option<Kind>>,
+    pub results: Vec<Kind>,
+    depth: usize,
+}
+
+fn require(holds: bool, why: &'static str) -> Check {
+    if holds { Ok(()) } else { Err(why) }
+}
+
+pub fn check(recipe: &Recipe) -> Check<Vec<Shape>> {
+    let mut shapes = Vec::with_capacity(recipe.functions.len());
+    for function in &recipe.functions {
+        let mut checker = Checker {
+            function,
+            earlier: &recipe.functions,
+            shapes: &shapes,
+            kinds: vec![],
+            called: None,
+            depth: 1,
+        };
+        for instr in &function.body {
+            let kind = checker.instr(instr)?;
+            checker.kinds.push(kind);
+        }
+        let results = function.results.iter().map(|&reg| checker.kind(reg)).collect::<Check<_>>()?;
+        let Checker { kinds, depth, .. } = checker;
+        require(depth <= MAX_CALL_DEPTH, "calls nest too deeply")?;
+        shapes.push(Shape { kinds, results, depth });
+    }
+    let main = recipe.functions.last().ok_or("there is no function")?;
+    let wires = main.wires as usize;
+    require(recipe.kept.len() == wires.div_ceil(64), "the list of wires has the wrong length")?;
+    let spare =
+        recipe.kept.last().filter(|_| !wires.is_multiple_of(64)).map_or(0, |last| last >> (wires % 64));
+    require(spare == 0, "a wire that does not exist is kept")?;
+    Ok(shapes)
+}
+
+struct Checker<'a> {
+    function: &'a Function,
+    earlier: &'a [Function],
+    shapes: &'a [Shape],
+    kinds: Vec<Option<Kind>>,
+    called: Option<&'a Shape>,
+    depth: usize,
+}
+
+impl Checker<'_> {
+    fn kind(&self, reg: Reg) -> Check<Kind> {
+        self.kinds.get(reg.index()).copied().flatten().ok_or("an operand is not an earlier value")
+    }
+
+    fn expect(&self, regs: &[Reg], kind: Kind) -> Check {
+        regs.iter().try_for_each(|&reg| require(self.kind(reg)? == kind, "an operand is of the wrong kind"))
+    }
+
+    fn alike(&self, a: Reg, b: Reg) -> Check<Kind> {
+        let kind = self.kind(a)?;
+        self.expect(&[b], kind).map(|()| kind)
+    }
+
+    fn owns(&self, first: u32, count: usize) -> Check {
+        require(first as usize + count <= self.function.wires as usize, "a wire is out of range")
+    }
+
+    fn instr(&mut self, instr: &Instr) -> Check<Option<Kind>> {
+        use Kind::{Field, Int};
+        if let Some((first, count)) = instr.stores() {
+            self.owns(first, count)?;
+        }
+        let (operands, result) = match *instr {
+            Instr::Param(index) => {
+                (Ok(()), Some(*self.function.params.get(index as usize).ok_or("there is no such parameter")?))
+            }
+            Instr::Int(_) => (Ok(()), Some(Int)),
+            Instr::Field(_) => (Ok(()), Some(Field)),
+            Instr::Arith(_, a, b) => (Ok(()), Some(self.alike(a, b)?)),
+            Instr::Word(_, a, b) => (self.expect(&[a, b], Int), Some(Int)),
+            Instr::Extract { value, from, bits, .. } => {
+                let fits = (1..=64).contains(&bits) && u32::from(from) + u32::from(bits) <= 128;
+                require(fits, "bits are out of range")?;
+                (self.expect(&[value], Int), Some(Int))
+            }
+            Instr::IsZero(value) => (self.kind(value).map(drop), Some(Int)),
+            Instr::Select(condition, a, b) => (self.expect(&[condition], Int), Some(self.alike(a, b)?)),
+            Instr::ToField(value) | Instr::Table(value, _) => (self.expect(&[value], Int), Some(Field)),
+            Instr::ToInt(value) | Instr::Half(value, _) => (self.expect(&[value], Field), Some(Int)),
+            Instr::Inverse(value) => (self.expect(&[value], Field), Some(Field)),
+            Instr::Call { function, wire, ref arguments } => (self.call(function, wire, arguments), None),
+            Instr::Result(index) => {
+                let kind = self.called.and_then(|callee| callee.results.get(index as usize));
+                (Ok(()), Some(*kind.ok_or("there is no such result")?))
+            }
+            Instr::Store { value, .. } | Instr::StoreInverse { value, .. } => {
+                (self.expect(&[value], Field), None)
+            }
+            Instr::StoreBits { value, .. } => (self.expect(&[value], Int), None),
+            Instr::StoreLanes { words, ref lanes, .. } => {
+                require(
+                    lanes.iter().flat_map(|lane| lane.positions).all(|bit| bit < 64),
+                    "bits are out of range",
+                )?;
+                (self.expect(&words, Int), None)
+            }
+        };
+        operands.map(|()| result)
+    }
+
+    fn call(&mut self, function: u32, wire: u32, arguments: &[Reg]) -> Check {
+        let shape = self.shapes.get(function as usize).ok_or("a function may call only earlier ones")?;
+        let callee = &self.earlier[function as usize];
+        self.owns(wire, callee.wires as usize)?;
+        require(arguments.len() == callee.params.len(), "a call has the wrong number of arguments")?;
+        self.called = Some(shape);
+        self.depth = self.depth.max(shape.depth + 1);
+        arguments.iter().zip(&callee.params).try_for_each(|(&reg, &kind)| self.expect(&[reg], kind))
+    }
+}
