@@ -1,4 +1,30 @@
 //! Makes one value out of several, of which secrets choose one. Parts that they share cost nothing.
+//!
+//! Each way of reaching a join is an *arrival*, with its path and its values. Exactly one is taken. This loop has three:
+//!
+//! ```text
+//! int[3] a = [0, 0, 0];                   arrival   taken when            a
+//! for (int i = 0; i < 3; i++) {           0         stop[0]               [1, 0, 0]
+//!   a[i] = 1;                             1         !stop[0] && stop[1]   [1, 1, 0]
+//!   if (i < 2 && stop[i]) break;          2         otherwise             [1, 1, 1]
+//! }
+//! ```
+//!
+//! The plain way goes backwards, with the condition `this` of each arrival: `stop[0] ? a0 : (stop[1] ? a1 : a2)`.
+//! `stop[1]` alone will do there, since the outer selection has already ruled arrival 0 out. Each step selects in
+//! every cell where an arrival differs from all the later ones: one cell, then two, and n * n / 2 in all for n arrivals.
+//!
+//! The other way goes forwards, with the condition `onward` that the path gets at least as far as an arrival. It starts
+//! from `a0`, and changes only the cells in which each arrival differs from the one before:
+//!
+//! ```text
+//! a[1] = !stop[0]             ? 1 : 0
+//! a[2] = !stop[0] && !stop[1] ? 1 : 0
+//! ```
+//!
+//! That is right because wherever `onward` holds, it held for every earlier arrival too, so the result so far is the
+//! previous arrival's value, and the cells that are left alone are already the new one's. It takes n selections, but
+//! needs the conjunctions, so it is used only for an aggregate with many arrivals.
 
 use std::rc::Rc;
 
