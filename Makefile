@@ -51,14 +51,16 @@ bench-folding: test-tools
 	cargo build --locked --release --workspace --bins --examples
 	cargo bench --locked --workspace --bench zkvm -- $(abspath $(TARGET))/release/zksc
 
+# `make test-dist PROFILE=dev` tries the packages without compiling the dependencies a second time.
+PROFILE ?= release
 dist:
 	@scripts/install-packages build dist
-	cargo build --locked --release
+	cargo build --locked --profile $(PROFILE)
 	rm -f dist/zksc-*.tar.gz dist/zksc_*.deb
-	scripts/package $(TARGET)/release/zksc dist
+	scripts/package $(TARGET)/$(PROFILE:dev=debug)/zksc dist
 
 test-dist: dist
-	scripts/test-installation dist
+	scripts/test-installation dist $(PROFILE)
 
 # Runs each parser's mutation test for this long, in place of its quick seeded batch.
 SECONDS ?= 600
