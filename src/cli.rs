@@ -54,7 +54,7 @@ fn skippable() -> PossibleValuesParser {
 
 #[derive(Debug, Subcommand)]
 enum Command {
-    /// Report every error that compiling would, and warn of computed inputs that nothing checks
+    /// Report every error that compiling would, and warn of what a proof may leave open
     Check { file: PathBuf },
     /// Run `main`, making and checking its proofs
     Run(run::Arguments),

@@ -3,10 +3,10 @@
 //! This API is internal to zksc and may change in any release.
 
 mod invert;
+pub mod lints;
 mod roots;
 mod search;
 mod trial;
-mod unchecked;
 
 use std::ops::Range;
 
@@ -15,7 +15,6 @@ use zksc_base::{Schema, layout};
 use zksc_ir::circuit::{Circuit, Input, Role};
 
 pub use search::Search;
-pub use unchecked::unchecked;
 
 /// An input that the compute side supplies, and that the source does not mark `free`.
 #[derive(Clone)]

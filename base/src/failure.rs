@@ -31,6 +31,25 @@ pub enum FailureKind {
     Refused(String),
 }
 
+impl FailureKind {
+    /// What ends the words "a check for".
+    pub fn checked_for(&self) -> &'static str {
+        match self {
+            Self::Assertion(_) | Self::Fail(_) => "a false assertion",
+            Self::Overflow => "overflow",
+            Self::DivisionByZero => "division by zero",
+            Self::ShiftCount => "a shift count out of range",
+            Self::DoesNotFit => "a value that does not fit",
+            Self::Downcast => "an object of the wrong class",
+            Self::Index => "an index out of range",
+            Self::NegativeLength => "a negative length",
+            Self::EmptyList => "an empty list",
+            Self::Null => "null",
+            _ => "a failure",
+        }
+    }
+}
+
 impl fmt::Display for FailureKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

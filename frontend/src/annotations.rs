@@ -1,16 +1,35 @@
 //! What label inference needs to know of the source, and the finished tree does not keep.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use zksc_base::{PredicateId, Span};
+use zksc_base::{Label, PredicateId, Span};
 
 use crate::syntax::ast::Stated;
+use crate::tree::{FunctionId, MethodId};
 
 #[derive(Clone, Default)]
 pub struct Annotations {
     /// One for each function of the program.
     pub functions: Vec<FunctionNotes>,
+    /// One for each class.
+    pub classes: Vec<ClassNotes>,
     /// The predicates that are written with `prove`.
     pub wholly_prove: FxHashSet<PredicateId>,
+    /// The methods from here on are copies for particular calls, which no class makes compute-only.
+    pub first_copied_method: Option<MethodId>,
+}
+
+impl Annotations {
+    pub fn is_declared_native(&self, function: FunctionId) -> bool {
+        self.functions[function.index()].label.is_some_and(|stated| stated.label == Label::C)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct ClassNotes {
+    /// The field or label from which its context-awareness follows.
+    pub aware_because: Option<Span>,
+    /// Whether it would be context-aware even if no class had a subclass.
+    pub openly_aware: bool,
 }
 
 #[derive(Clone, Default)]

@@ -18,12 +18,15 @@ mod fold;
 mod imports;
 mod labels;
 mod library;
+mod statement;
 mod syntax;
 pub mod tree;
 pub mod visit;
 
 pub use fingerprint::fingerprint;
+pub use labels::{NativeCheck, native_checks};
 pub use library::library_module;
+pub use statement::statement;
 
 use zksc_base::{Diagnostic, Failure, FileId, SourceMap, Value};
 
@@ -45,9 +48,9 @@ pub fn analyse(
     let mut errors = errors::Errors::default();
     let modules = imports::load(sources, root, &mut errors);
     errors.checkpoint()?;
-    let (mut program, annotations) = check::check(modules, sources, evaluator, &mut errors);
+    let (mut program, mut annotations) = check::check(modules, sources, evaluator, &mut errors);
     errors.checkpoint()?;
-    labels::infer(&mut program, &annotations, &mut errors);
+    labels::infer(&mut program, &mut annotations, &mut errors);
     assigned::check(&mut program, &mut errors);
     errors.checkpoint()?;
     Ok(program)

@@ -6,9 +6,12 @@
 //! Labels differ from one another only in a proof's body and in a dual function. In any other function everything
 //! carries the function's own label, and runs on the sides on which the call does.
 
+use zksc_base::limits::MAX_ERRORS;
 use zksc_base::{
     BinaryOp, ByteHash, ClassId, Diagnostic, Label, PredicateId, Schema, Span, Type, UnaryOp, Value, id,
 };
+
+use crate::labels::NativeWork;
 
 id!(FunctionId);
 id!(MethodId);
@@ -28,6 +31,19 @@ pub struct Program {
     pub tests: Vec<Test>,
     /// What is legal but probably a mistake.
     pub warnings: Vec<Diagnostic>,
+    pub native_work: NativeWork,
+    /// The statements and conditions that the prove side runs only because their results go on to `<-`.
+    pub hint_work: Vec<Span>,
+}
+
+impl Program {
+    pub(crate) fn warn(&mut self, warning: Diagnostic) {
+        if self.warnings.len() < MAX_ERRORS
+            && !self.warnings.iter().any(|known| known.primary == warning.primary)
+        {
+            self.warnings.push(warning);
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +63,8 @@ pub struct Constant {
 }
 
 /// A method and its overrides, which share their parameters, result and label.
+///
+/// A call that can reach only some of them may have a copy of its own, so that the rest do not narrow it.
 #[derive(Clone, Debug)]
 pub struct Method {
     /// The topmost class that declares it.
@@ -58,7 +76,7 @@ pub struct Method {
 
 #[derive(Clone, Debug)]
 pub struct Function {
-    /// Unique in the program: `f`, `Class.m`, `sum<3>`.
+    /// Unique in the program: `f`, `Class.m`, `sum<3>`, or `Class.m#7` for a copy.
     pub name: String,
     /// A method's first parameter is `this`, of the class that declares the body.
     pub params: Vec<LocalId>,
@@ -72,6 +90,13 @@ pub struct Function {
     pub body: Vec<Stmt>,
     /// The name, where it is declared.
     pub span: Span,
+}
+
+impl Function {
+    /// Its name without the number of a copy.
+    pub fn source_name(&self) -> &str {
+        self.name.split_once('#').map_or(&self.name, |(name, _)| name)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -268,6 +293,8 @@ pub struct ProofBlock {
     /// first computed input is allocated. One left unassigned is a failure located at its declaration.
     pub inputs: Vec<ProofInput>,
     pub body: Vec<Stmt>,
+    /// From its first word to the end of its body.
+    pub span: Span,
 }
 
 #[derive(Clone, Debug)]

@@ -116,18 +116,38 @@ pub fn walk<'a>(body: &'a [Stmt], proofs: Proofs, visit: &mut impl FnMut(Node<'a
     body.iter().for_each(|stmt| Node::Stmt(stmt).walk(proofs, visit));
 }
 
+/// Every proof in `body`, outer ones first.
+pub fn blocks(body: &[Stmt]) -> Vec<&ProofBlock> {
+    let mut blocks = vec![];
+    walk(body, Proofs::Enter, &mut |node| {
+        if let Node::Expr(Expr { kind: ExprKind::Proof(block), .. }) = node {
+            blocks.push(&**block);
+        }
+    });
+    blocks
+}
+
+/// Visits each expression, before its operands. `visit` is told whether it is inside a proof's body.
+pub(crate) fn change_expressions(body: &mut [Stmt], in_proof: bool, visit: &mut impl FnMut(&mut Expr, bool)) {
+    fn change(expr: &mut Expr, in_proof: bool, visit: &mut impl FnMut(&mut Expr, bool)) {
+        visit(expr, in_proof);
+        expr.operands_mut().into_iter().for_each(|operand| change(operand, in_proof, visit));
+        if let ExprKind::Proof(block) = &mut expr.kind {
+            change_expressions(&mut block.body, true, visit);
+        }
+    }
+    for stmt in body {
+        stmt.expressions_mut().into_iter().for_each(|expr| change(expr, in_proof, visit));
+        stmt.bodies_mut().into_iter().for_each(|inner| change_expressions(inner, in_proof, visit));
+    }
+}
+
 impl Program {
     /// A predicate's body, and the function that holds it.
     pub fn block(&self, predicate: PredicateId) -> (&Function, &ProofBlock) {
-        let mut found = None;
-        for function in &self.functions {
-            walk(&function.body, Proofs::Enter, &mut |node| match node {
-                Node::Expr(Expr { kind: ExprKind::Proof(block), .. }) if block.predicate == predicate => {
-                    found = Some((function, &**block));
-                }
-                _ => {}
-            });
-        }
+        let found = self.functions.iter().find_map(|function| {
+            Some((function, blocks(&function.body).into_iter().find(|block| block.predicate == predicate)?))
+        });
         found.expect("every predicate has a body")
     }
 }

@@ -43,6 +43,8 @@ pub struct Arguments {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Kind {
+    /// What each predicate proves: its source with the side of each line, and the checks that are only native
+    Statement,
     /// MLIR text of the labelled IR
     Ir,
     /// The unrolled, optimised circuit graph
@@ -84,6 +86,7 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
     let predicates = source.select(arguments.predicate.as_deref())?;
     let emitter = Emitter { source: &source, predicates, arguments, options };
     match kind {
+        Kind::Statement => emitter.statement(),
         Kind::Ir => emitter.ir(),
         Kind::Circuit => emitter.circuit(),
         Kind::Clif => emitter.clif(),
@@ -102,6 +105,14 @@ struct Emitter<'a> {
 }
 
 impl Emitter<'_> {
+    fn statement(&self) -> Result<()> {
+        self.source.require_predicates()?;
+        let Source { program, sources, .. } = self.source;
+        let checks = zksc_frontend::native_checks(program);
+        let texts = self.predicates.iter().map(|&id| zksc_frontend::statement(program, sources, id, &checks));
+        self.text(&texts.collect::<Vec<_>>().join("\n"))
+    }
+
     fn ir(&self) -> Result<()> {
         let names = [LOWER].into_iter().chain(zksc_passes::pipeline::PASSES.iter().map(|pass| pass.name));
         let mut stages = self.stages(&names.collect::<Vec<_>>(), LOWER)?;

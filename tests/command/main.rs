@@ -1,6 +1,7 @@
 //! The `zksc` binary, used from the outside as a user would.
 
 mod audit;
+mod corrected;
 mod docs;
 mod examples;
 mod faults;

@@ -6,11 +6,16 @@
 //! // case: JSON => refused TEXT   exit 2, with TEXT in the message
 //! // honest: NAME JSON            signals that the emitted Circom of NAME accepts
 //! // forged: NAME JSON            signals that its constraints reject
+//! // unprovable: NAME JSON        inputs of NAME that `zksc witness` finds false
+//! // tampered: NAME SIGNAL        the first case's witness holds, and does not once that signal is changed
 //! // error-here                   `zksc check` points at this line
+//! // warning-here                 `zksc check` succeeds, and warns of this line
+//! // quiet: yes                   `zksc check` succeeds, and says nothing
 //! ```
 
 use std::collections::HashSet;
 
+use num_bigint::BigUint;
 use zksc_lit_tests::process::Finish;
 
 use crate::scratch::{Scratch, project_files, project_text};
@@ -51,6 +56,40 @@ fn check_errors(scratch: &Scratch, source: &str) -> usize {
     marked.len()
 }
 
+fn check_warnings(scratch: &Scratch, source: &str) -> usize {
+    let marked: Vec<_> =
+        source.lines().zip(1..).filter(|(line, _)| line.contains("// warning-here")).collect();
+    let expectations = marked.len() + annotations(source, "quiet").count();
+    if expectations > 0 {
+        let said = scratch.zksc("check main.zks").exits(0).stderr;
+        assert_eq!(said.lines().filter(|line| line.starts_with("warning:")).count(), marked.len(), "{said}");
+        marked.iter().for_each(|(_, number)| {
+            assert!(said.contains(&format!("main.zks:{number}:")), "{number}: {said}")
+        });
+    }
+    expectations
+}
+
+fn check_false_statements(scratch: &Scratch, source: &str) -> usize {
+    let witness = |name: &str, inputs: &str| {
+        scratch.write("inputs.json", inputs);
+        scratch.zksc(&format!("witness main.zks --predicate {name} --input inputs.json -o out.wtns"))
+    };
+    for (name, signal) in annotations(source, "tampered").map(|entry| entry.split_once(' ').unwrap()) {
+        scratch
+            .write("input.json", annotations(source, "case").next().unwrap().split_once(" => ").unwrap().0);
+        scratch.run("--backend=mock --out out --keep-witness").succeeds();
+        let mut signals = scratch.json(&format!("out/{name}/0/input.json"));
+        witness(name, &signals.to_string()).succeeds();
+        let first = if signals[signal].is_array() { &mut signals[signal][0] } else { &mut signals[signal] };
+        *first =
+            (first.as_str().unwrap().parse::<BigUint>().unwrap() ^ BigUint::from(1u8)).to_string().into();
+        witness(name, &signals.to_string()).exits(1);
+    }
+    let unprovable = annotations(source, "unprovable").map(|entry| entry.split_once(' ').unwrap());
+    unprovable.map(|(name, inputs)| witness(name, inputs).exits(1).said("is false")).count()
+}
+
 fn check_signals(scratch: &Scratch, source: &str) {
     let mut built = HashSet::new();
     for kind in ["honest", "forged"] {
@@ -80,7 +119,11 @@ fn check_folder(folder: &str, real: bool) {
         let source = project_text(&path);
         let scratch = Scratch::with(&source, "{}");
         assert!(
-            check_cases(&scratch, &source, &modes) + check_errors(&scratch, &source) > 0,
+            check_cases(&scratch, &source, &modes)
+                + check_errors(&scratch, &source)
+                + check_warnings(&scratch, &source)
+                + check_false_statements(&scratch, &source)
+                > 0,
             "nothing is expected"
         );
         check_signals(&scratch, &source);
@@ -100,6 +143,11 @@ fn calculus() {
 #[test]
 fn rejected() {
     check_folder("rejected", false);
+}
+
+#[test]
+fn checks() {
+    check_folder("checks", false);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 //! - Projection keeps a program's meaning: the reference interpreter and the JIT with mock proofs, at every level,
 //!   agree on output, failure and trace (`compare`).
 //! - A circuit accepts exactly the inputs of which its predicate holds, whatever the prover computed (`soundness`).
+//! - Code that a proof does not use never changes what its circuit accepts without a diagnostic (`unused`).
 //!
 //! `ZKSC_RANDOM_PROGRAMS` sets how many programs are tried, and `ZKSC_RANDOM_SEED` the seed of the first; the others
 //! follow it. `cargo test --test random -- --nocapture agree` also shows the counts.
@@ -12,6 +13,7 @@ mod faults;
 mod generate;
 mod shrink;
 mod soundness;
+mod unused;
 mod values;
 
 use std::collections::BTreeMap;

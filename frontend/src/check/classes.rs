@@ -11,6 +11,7 @@ use super::body::Body;
 use super::functions::{DeclarationId, Kind, Origin, with_lengths};
 use super::names::NamespaceId;
 use super::{Checker, Progress, all, check_distinct, duplicate};
+use crate::annotations::ClassNotes;
 use crate::errors::error;
 use crate::syntax::ast::{self, TypeKind};
 use crate::tree::{FunctionId, Method, MethodId};
@@ -20,8 +21,6 @@ pub struct Entry {
     home: NamespaceId,
     methods: FxHashMap<String, DeclarationId>,
     fields: Progress,
-    /// The field or label from which its context-awareness follows.
-    pub aware_because: Option<Span>,
 }
 
 /// What is known of a class while context-awareness is inferred.
@@ -107,13 +106,7 @@ impl Checker<'_> {
             let (name, parent) = (syntax.name.text.clone(), parents[position].map(|parent| ids[parent]));
             table.push(Class { name, parent, descendants: 0, fields: vec![], context_aware: false });
             let methods = FxHashMap::default();
-            self.tables.classes.push(Entry {
-                syntax,
-                home,
-                methods,
-                fields: Progress::Pending,
-                aware_because: None,
-            });
+            self.tables.classes.push(Entry { syntax, home, methods, fields: Progress::Pending });
             stack.extend(&children[position]);
         }
         for index in (0..table.len()).rev() {
@@ -160,6 +153,18 @@ impl Checker<'_> {
 
     /// This needs only the shapes of the fields' types, and not their lengths, so it comes before any constant.
     fn infer_awareness(&mut self) {
+        let (causes, own) = (self.awareness(true), self.awareness(false));
+        for (class, cause) in self.program.schema.classes.iter_mut().zip(&causes) {
+            class.context_aware = cause.is_some();
+        }
+        let notes = causes.into_iter().zip(own);
+        self.annotations.classes = notes
+            .map(|(aware_because, own)| ClassNotes { aware_because, openly_aware: own.is_some() })
+            .collect();
+    }
+
+    /// For each class, the field or label from which its context-awareness follows.
+    fn awareness(&self, through_subclasses: bool) -> Vec<Option<Span>> {
         let mut users = vec![vec![]; self.tables.classes.len()];
         let mut facts = vec![];
         for (class, Entry { syntax, home, .. }) in self.class_ids().zip(&self.tables.classes) {
@@ -175,23 +180,24 @@ impl Checker<'_> {
             }
         }
         facts.reverse();
-        let mut holds = vec![false; users.len()];
+        let schema = &self.program.schema;
+        let (mut holds, mut causes) = (vec![false; users.len()], vec![None; users.len()]);
         while let Some((fact, cause)) = facts.pop() {
-            let schema = &mut self.program.schema;
             match fact {
                 Fact::Holds(class) if !holds[class.index()] => {
                     schema.family(class).for_each(|member| holds[member.index()] = true);
                     facts.extend(schema.family(class).map(|member| (Fact::Aware(member), cause)));
                 }
-                Fact::Aware(class) if !schema.class(class).context_aware => {
-                    schema.classes[class.index()].context_aware = true;
-                    self.tables.classes[class.index()].aware_because = Some(cause);
-                    facts.extend(schema.class(class).parent.map(|parent| (Fact::Aware(parent), cause)));
+                Fact::Aware(class) if causes[class.index()].is_none() => {
+                    causes[class.index()] = Some(cause);
+                    let parent = schema.class(class).parent.filter(|_| through_subclasses);
+                    facts.extend(parent.map(|parent| (Fact::Aware(parent), cause)));
                     facts.extend(users[class.index()].iter().map(|user| (Fact::Holds(*user), cause)));
                 }
                 _ => {}
             }
         }
+        causes
     }
 
     /// The type under any array lengths, unless it is a list or a reference.
@@ -207,7 +213,8 @@ impl Checker<'_> {
 
     pub(super) fn check_classes(&mut self) {
         for class in self.class_ids() {
-            let Entry { syntax, aware_because, .. } = &self.tables.classes[class.index()];
+            let syntax = &self.tables.classes[class.index()].syntax;
+            let aware_because = self.annotations.classes[class.index()].aware_because;
             let span = syntax.name.span;
             match (syntax.label, aware_because) {
                 (Some(stated), _) if stated.label == Label::P => {
@@ -216,7 +223,7 @@ impl Checker<'_> {
                 (Some(stated), Some(cause)) if stated.label == Label::CP => {
                     let title =
                         format!("the class `{}` is declared `CP`, but it is context-aware", syntax.name.text);
-                    self.errors.push(error(title, span).also(*cause, "it or a subclass can reach this"));
+                    self.errors.push(error(title, span).also(cause, "it or a subclass can reach this"));
                 }
                 _ => {}
             }

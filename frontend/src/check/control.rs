@@ -3,7 +3,6 @@
 use std::slice;
 
 use rustc_hash::FxHashMap;
-use zksc_base::limits::MAX_ERRORS;
 use zksc_base::{Diagnostic, Span, Type, Value};
 
 use super::body::{Body, literal, node, read};
@@ -153,14 +152,11 @@ impl Body<'_, '_> {
 
     /// In Java, such an arm would share the code of the next.
     fn warn_of_empty_arms(&mut self, arms: &[ast::Arm]) {
-        let warnings = &mut self.checker.program.warnings;
         for arm in arms.iter().rev().skip(1).rev().filter(|arm| arm.body.is_empty()) {
             let warning = Diagnostic::warning("this arm does nothing, since arms do not fall through")
                 .at(arm.span, "")
                 .help("write `case A, B:` to share an arm, or `break;` to do nothing");
-            if warnings.len() < MAX_ERRORS && !warnings.contains(&warning) {
-                warnings.push(warning);
-            }
+            self.checker.program.warn(warning);
         }
     }
 

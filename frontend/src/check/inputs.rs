@@ -28,7 +28,7 @@ impl Checker<'_> {
         if schema.is_context_aware(ty) {
             let mut diagnostic = refuse("is context-aware");
             if let Some(Type::Class(class)) = std::iter::successors(Some(ty), |ty| ty.element()).last()
-                && let Some(cause) = self.tables.classes[class.index()].aware_because
+                && let Some(cause) = self.annotations.classes[class.index()].aware_because
             {
                 diagnostic = diagnostic.also(cause, "the class or a subclass can reach this");
             }

@@ -57,7 +57,7 @@ impl Body<'_, '_> {
         if !syntax.computes {
             self.checker.annotations.wholly_prove.insert(predicate);
         }
-        let block = ProofBlock { predicate, inputs: inputs?, body };
+        let block = ProofBlock { predicate, inputs: inputs?, body, span };
         Some(node(ExprKind::Proof(Box::new(block)), Type::Proof(Some(predicate)), span))
     }
 

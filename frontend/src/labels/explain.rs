@@ -2,10 +2,9 @@
 
 use zksc_base::{Diagnostic, Label, Span};
 
-use super::reason::{Cause, Link, Reason, side_name};
-use super::report::Reporter;
-use super::view::Region;
-use crate::tree::{FunctionId, LocalId};
+use super::reason::{Cause, Link, OF_AWARE_CLASS, Reason, side_name};
+use super::view::{Region, View, destination};
+use crate::tree::{Expr, FunctionId, LocalId, Stmt};
 
 /// How many links of a chain of reasons are shown before it skips to the last.
 const LINKS_SHOWN: usize = 6;
@@ -17,12 +16,18 @@ pub enum Subject {
     Function(FunctionId),
 }
 
-impl Reporter<'_, '_> {
-    pub fn subject(&self, subject: Subject) -> (&str, Option<Reason>) {
+#[derive(Clone, Copy)]
+pub struct Explainer<'v, 'a> {
+    pub view: &'v View<'a>,
+    pub region: Region,
+}
+
+impl<'v> Explainer<'v, '_> {
+    pub fn subject(&self, subject: Subject) -> (&'v str, Option<Reason>) {
         match subject {
             Subject::Local(local) => (self.view.name(local), self.view.reasons[local.index()]),
             Subject::Function(id) => {
-                (&self.view.program.functions[id.index()].name, self.view.functions.reason(id))
+                (self.view.program.functions[id.index()].source_name(), self.view.functions.reason(id))
             }
         }
     }
@@ -38,6 +43,25 @@ impl Reporter<'_, '_> {
             }
             (_, Some(local)) => self.explain_local(diagnostic, local),
             _ => diagnostic,
+        }
+    }
+
+    /// Says why only the compute side runs `expr`, which is part of `stmt`.
+    pub fn explain_native(&self, diagnostic: Diagnostic, expr: Option<&Expr>, stmt: &Stmt) -> Diagnostic {
+        let own = expr.and_then(|expr| self.view.first_restriction(expr, self.region));
+        let other = || {
+            self.view.first_among(stmt.expressions(), self.region).or(self
+                .view
+                .conditions
+                .get(&stmt.span)
+                .copied())
+        };
+        match (own, destination(stmt)) {
+            (Some(reason), _) => self.explain_cause(diagnostic, reason),
+            (None, Some(local)) => self.explain_local(diagnostic, local),
+            (None, None) => other()
+                .into_iter()
+                .fold(diagnostic, |diagnostic, reason| self.explain_cause(diagnostic, reason)),
         }
     }
 
@@ -79,6 +103,14 @@ impl Reporter<'_, '_> {
                 }
                 (_, Cause::Local(local)) => next = Some(Subject::Local(local)),
                 (_, Cause::Call(function)) => next = Some(Subject::Function(function)),
+                (_, Cause::Class(class)) => {
+                    let (notes, class) =
+                        (self.view.annotations.classes[class.index()], self.view.program.schema.class(class));
+                    let cause = notes.aware_because.filter(|_| !notes.openly_aware);
+                    links.extend(
+                        cause.map(|cause| (cause, format!("this makes `{}` context-aware", class.name))),
+                    );
+                }
                 _ => {}
             }
         }
@@ -102,6 +134,7 @@ impl Reporter<'_, '_> {
             Cause::Call(function) => format!("calls `{}`", self.subject(Subject::Function(function)).0),
             Cause::Feature(feature) => format!("uses {feature}"),
             Cause::Nature(nature) => nature.into(),
+            Cause::Class(_) => OF_AWARE_CLASS.into(),
         };
         let what = if reason.link == Link::Value { "it" } else { "it is assigned under a condition that" };
         format!("`{name}` is `{}` because {what} {because}", reason.label)

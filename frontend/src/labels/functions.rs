@@ -6,7 +6,9 @@ use std::collections::VecDeque;
 
 use zksc_base::{Label, Span};
 
-use super::reason::{Cause, Reason, feature, labelled_expressions, type_feature};
+use super::marks::names_native;
+use super::reason::{Cause, OF_AWARE_CLASS, Reason, feature, labelled_expressions, type_feature};
+use super::receivers::Receivers;
 use crate::annotations::{Annotations, FunctionNotes};
 use crate::errors::{Errors, error};
 use crate::tree::{Expr, ExprKind, Function, FunctionId, Program, Stmt, StmtKind};
@@ -16,14 +18,15 @@ pub struct Functions {
     leaders: Vec<FunctionId>,
     /// By leader. A group with no reason is CP.
     groups: Vec<Group>,
+    /// For each function, an `assert` or `fail` that it can reach, other than in a proof's body.
+    assertions: Vec<Option<Span>>,
+    pub receivers: Receivers,
 }
 
 #[derive(Clone, Default)]
 struct Group {
     reason: Option<Reason>,
-    /// Whether the source says that it is compute-only.
-    openly_compute: bool,
-    /// An `assert` or `fail` that it can reach, other than in a proof's body.
+    /// An assertion that one of its members can reach.
     assertion: Option<Span>,
     callers: Vec<(FunctionId, Span)>,
 }
@@ -31,8 +34,12 @@ struct Group {
 impl Functions {
     pub fn infer(program: &Program, annotations: &Annotations, errors: &mut Errors) -> Self {
         let ids = (0..program.functions.len()).map(FunctionId::new);
-        let mut functions =
-            Self { leaders: ids.clone().collect(), groups: vec![Group::default(); ids.len()] };
+        let mut functions = Self {
+            leaders: ids.clone().collect(),
+            groups: vec![Group::default(); ids.len()],
+            assertions: vec![None; ids.len()],
+            receivers: Receivers::new(program),
+        };
         functions.fix_labels(program, annotations, errors);
         for (id, (function, notes)) in ids.zip(program.functions.iter().zip(&annotations.functions)) {
             if !function.dual {
@@ -53,6 +60,12 @@ impl Functions {
                 caller.assertion.is_none() && caller.assertion.replace(assertion).is_none()
             },
         );
+        for group in &functions.groups {
+            for (caller, _) in &group.callers {
+                let reached = &mut functions.assertions[caller.index()];
+                *reached = reached.or(group.assertion);
+            }
+        }
         functions
     }
 
@@ -72,9 +85,23 @@ impl Functions {
         self.reason(id).map_or(Label::CP, |reason| reason.label)
     }
 
-    /// An assertion that a compute-only call would take out of the proof without the source saying so.
-    pub fn hidden_assertion(&self, id: FunctionId) -> Option<Span> {
-        self.group(id).assertion.filter(|_| !self.group(id).openly_compute)
+    /// An assertion that this very node can reach, if it is a call, unless what it calls is declared `C`.
+    pub fn unmarked_assertion(
+        &self,
+        program: &Program,
+        annotations: &Annotations,
+        call: &Expr,
+    ) -> Option<Span> {
+        let callee = callee(program, call).filter(|_| !names_native(program, annotations, call))?;
+        let targets = match call.kind {
+            // A released circuit may hold a call, under a one-sided condition, only for another class's assertion.
+            ExprKind::Dispatch(method, _) if self.label(callee) != Label::C => {
+                program.methods[method.index()].targets.clone()
+            }
+            _ => self.receivers.targets(program, call),
+        };
+        let mut unmarked = targets.into_iter().filter(|target| !annotations.is_declared_native(*target));
+        unmarked.find_map(|target| self.assertions[target.index()])
     }
 
     /// Sets the labels that do not depend on any body.
@@ -82,11 +109,11 @@ impl Functions {
         let mut fix = |functions: &mut Self, id: FunctionId, reason: Reason| {
             let group = functions.group_mut(id);
             let first = *group.reason.get_or_insert(reason);
-            group.openly_compute = first.label == Label::C;
             if first.label != reason.label {
-                let name = &program.functions[id.index()].name;
+                let name = program.functions[id.index()].source_name();
                 let why = match first.cause {
                     Cause::Nature(nature) => format!("it {nature}, so it is `{}`", first.label),
+                    Cause::Class(_) => format!("it {OF_AWARE_CLASS}, so it is `{}`", first.label),
                     _ => format!("a method and its overrides share one label, and this is `{}`", first.label),
                 };
                 errors.push(
@@ -98,11 +125,13 @@ impl Functions {
         let by_nature = |id: FunctionId, nature| {
             Reason::new(Label::C, program.functions[id.index()].span, Cause::Nature(nature))
         };
-        for method in &program.methods {
+        for (index, method) in program.methods.iter().enumerate() {
             let leader = method.targets[0];
             method.targets.iter().for_each(|target| self.leaders[target.index()] = leader);
-            if program.schema.class(method.class).context_aware {
-                fix(self, leader, by_nature(leader, "is a method of a context-aware class"));
+            let is_copy = annotations.first_copied_method.is_some_and(|first| index >= first.index());
+            if program.schema.class(method.class).context_aware && !is_copy {
+                let span = program.functions[leader.index()].span;
+                fix(self, leader, Reason::new(Label::C, span, Cause::Class(method.class)));
             }
         }
         for id in program.main.into_iter().chain(program.tests.iter().map(|test| test.function)) {
@@ -141,6 +170,7 @@ impl Functions {
         for stmt in body {
             if let StmtKind::Assert { .. } | StmtKind::Fail(_) = stmt.kind {
                 self.group_mut(id).assertion.get_or_insert(stmt.span);
+                self.assertions[id.index()].get_or_insert(stmt.span);
             }
             let stated = notes.statements.get(&stmt.span);
             self.narrow(

@@ -5,7 +5,6 @@
 use rustc_hash::FxHashSet;
 use zksc_base::{Label, Span};
 
-use super::functions::callee;
 use super::reason::other_side;
 use super::view::{Region, View, destination};
 use crate::tree::{LocalId, Stmt, StmtKind};
@@ -79,8 +78,7 @@ impl Search<'_, '_> {
         for expr in stmt.expressions() {
             Node::Expr(expr).walk(Proofs::Skip, &mut |node| {
                 let Node::Expr(expr) = node else { return };
-                found |= callee(self.view.program, expr)
-                    .is_some_and(|id| self.view.functions.hidden_assertion(id).is_some());
+                found |= self.view.unmarked_assertion(expr).is_some();
             });
         }
         found

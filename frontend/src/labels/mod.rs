@@ -9,14 +9,25 @@
 //! | `locals` | the labels of the variables, statements and expressions of one function |
 //! | `guards` | what must stay on both sides under a condition that one side cannot see |
 //! | `projection` | whether two arms are the same to one side |
+//! | `receivers` | the classes that an object may have |
+//! | `overrides`, `indices` | keep in the proof the assertions that other overrides, or `<-`, would take out |
+//! | `marks` | where the source says that code is native |
 //! | `report`, `explain` | the errors |
+//! | `native`, `failures`, `hints` | the checks that leave the proof, and the work that enters it for nothing |
 
 mod explain;
+mod failures;
 mod functions;
 mod guards;
+mod hints;
+mod indices;
 mod locals;
+mod marks;
+mod native;
+mod overrides;
 mod projection;
 mod reason;
+mod receivers;
 mod report;
 mod view;
 
@@ -24,18 +35,44 @@ use crate::annotations::Annotations;
 use crate::errors::Errors;
 use crate::tree::{FunctionId, Program};
 use functions::Functions;
+pub use native::{NativeCheck, NativeWork, native_checks};
 use view::View;
 
-pub fn infer(program: &mut Program, annotations: &Annotations, errors: &mut Errors) {
-    let functions = Functions::infer(program, annotations, errors);
+pub fn infer(program: &mut Program, annotations: &mut Annotations, errors: &mut Errors) {
+    let mut functions = Functions::infer(program, annotations, errors);
+    if overrides::separate(program, annotations, &functions) {
+        functions = Functions::infer(program, annotations, errors);
+    }
+    let mut two_sided = vec![];
     for id in (0..program.functions.len()).map(FunctionId::new) {
         let mut body = std::mem::take(&mut program.functions[id.index()].body);
         let mut view = View::new(program, annotations, &functions, id);
         locals::infer(&mut view, &mut body);
-        report::check(&view, &body, errors);
+        let repeated = indices::repeat_in_proof(&view, &mut body);
+        report::check(&view, &body, &repeated, errors);
         let labels = view.local_labels();
+        if view.function.dual || !crate::visit::blocks(&body).is_empty() {
+            two_sided.push((id, view.reasons, view.conditions));
+        }
         let function = &mut program.functions[id.index()];
         (function.label, function.body) = (functions.label(id), body);
         function.locals.iter_mut().zip(labels).for_each(|(local, label)| local.label = label);
     }
+    if !errors.is_empty() {
+        return;
+    }
+
+    let (mut survey, mut hint_work) = (native::Survey::new(program, annotations, &functions), vec![]);
+    for (id, reasons, conditions) in two_sided {
+        let mut view = View::new(program, annotations, &functions, id);
+        (view.reasons, view.conditions) = (reasons, conditions);
+        for (region, body) in view.two_sided_bodies() {
+            survey.body(&view, region, body);
+            hint_work.extend(hints::only_feeding(&view, body));
+        }
+    }
+    let (native_work, mut warnings) = survey.finish();
+    warnings.extend(receivers::never_made_inputs(program));
+    (program.native_work, program.hint_work) = (native_work, hint_work);
+    warnings.into_iter().for_each(|warning| program.warn(warning));
 }

@@ -1,6 +1,6 @@
 //! Why something exists on one side only.
 
-use zksc_base::{Label, Span, Type, Value};
+use zksc_base::{ClassId, Label, Span, Type, Value};
 
 use crate::tree::{Builtin, Expr, ExprKind, FunctionId, LocalId, Stmt, StmtKind};
 
@@ -23,7 +23,11 @@ pub enum Cause {
     Declared,
     /// A predicate of the thing itself, as in "is the program's entry".
     Nature(&'static str),
+    /// It is a method of this context-aware class.
+    Class(ClassId),
 }
+
+pub const OF_AWARE_CLASS: &str = "is a method of a context-aware class";
 
 /// How the cause bears on the thing.
 #[derive(Clone, Copy, PartialEq, Eq)]

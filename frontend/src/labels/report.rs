@@ -1,9 +1,11 @@
 //! Checks a labelled function against the rules, and explains each fault.
 
+use rustc_hash::FxHashSet;
 use zksc_base::{BinaryOp, Diagnostic, Label, Span};
 
-use super::explain::Subject;
+use super::explain::{Explainer, Subject};
 use super::functions::callee;
+use super::marks::{NativeValues, is_marked};
 use super::projection::{condition, difference};
 use super::reason::{Cause, Link, Reason, labelled_expressions, other_side, side_name, type_feature};
 use super::view::{Region, View, destination};
@@ -11,18 +13,28 @@ use crate::errors::{Errors, error};
 use crate::tree::{Expr, ExprKind, LocalId, Stmt, StmtKind};
 use crate::visit::Node;
 
-pub fn check(view: &View, body: &[Stmt], errors: &mut Errors) {
-    let mut reporter = Reporter { view, errors, region: view.region(None), one_sided: None };
+/// `repeated` holds the indices on the left of `<-` that the prove side runs too.
+pub fn check(view: &View, body: &[Stmt], repeated: &FxHashSet<Span>, errors: &mut Errors) {
+    let mut reporter = Reporter {
+        view,
+        errors,
+        region: view.region(None),
+        one_sided: None,
+        repeated,
+        native_values: NativeValues::default(),
+    };
     view.function.params.iter().for_each(|param| reporter.declaration(*param));
     reporter.statements(body);
 }
 
-pub struct Reporter<'v, 'a> {
-    pub view: &'v View<'a>,
+struct Reporter<'v, 'a> {
+    view: &'v View<'a>,
     errors: &'v mut Errors,
-    pub region: Region,
+    region: Region,
     /// The innermost enclosing condition that only one side sees.
     one_sided: Option<Span>,
+    repeated: &'v FxHashSet<Span>,
+    native_values: NativeValues,
 }
 
 /// How an expression is used.
@@ -32,36 +44,39 @@ struct Use {
     escapes: bool,
     /// Whether the source says that it is compute-only.
     openly_compute: bool,
+    /// Whether it is part of a `<-`.
+    supplied: bool,
     /// The variable that decides where it runs.
     destination: Option<LocalId>,
 }
 
-impl Reporter<'_, '_> {
+impl<'v, 'a> Reporter<'v, 'a> {
+    fn why(&self) -> Explainer<'v, 'a> {
+        Explainer { view: self.view, region: self.region }
+    }
+
     fn statements(&mut self, body: &[Stmt]) {
         for stmt in body {
             let fault = self.own_fault(stmt);
             self.errors.extend(fault);
-            let usage = self.usage(stmt);
-            labelled_expressions(stmt).into_iter().for_each(|expr| self.expression(expr, usage));
-            if let StmtKind::Let(local, _) = stmt.kind {
+            for expr in labelled_expressions(stmt) {
+                let openly_compute = is_marked(self.view.notes, self.region.proof, stmt, expr)
+                    || matches!(stmt.kind, StmtKind::Supply { .. }) && self.repeated.contains(&expr.span);
+                let supplied = matches!(stmt.kind, StmtKind::Supply { .. });
+                self.expression(
+                    expr,
+                    Use { escapes: true, openly_compute, supplied, destination: destination(stmt) },
+                );
+            }
+            if let StmtKind::Let(local, ref value) = stmt.kind {
                 self.declaration(local);
+                self.native_values.declare(self.view, self.region, local, value);
             }
             let outer = self.one_sided;
             self.one_sided = condition(stmt).filter(|it| it.label != Label::CP).map(|it| it.span).or(outer);
             stmt.bodies().into_iter().for_each(|body| self.statements(body));
             self.one_sided = outer;
         }
-    }
-
-    fn usage(&self, stmt: &Stmt) -> Use {
-        let destination = destination(stmt);
-        let stated =
-            destination.and_then(|local| self.view.local_notes(local).label).map(|stated| stated.label);
-        let openly_compute = matches!(stmt.kind, StmtKind::Supply { .. } | StmtKind::Witness { .. })
-            || stated == Some(Label::C)
-            || destination.is_some_and(|local| self.view.is_outer(local, self.region))
-            || self.view.stated(stmt).is_some();
-        Use { escapes: true, openly_compute, destination }
     }
 
     fn declaration(&mut self, local: LocalId) {
@@ -88,7 +103,7 @@ impl Reporter<'_, '_> {
             "{what} is declared `{stated}`, but this code runs on the {} side",
             side_name(other_side(stated))
         );
-        Some(self.explain_place(error(title, span), None))
+        Some(self.why().explain_place(error(title, span), None))
     }
 
     /// A fault of the statement itself, rather than of its expressions.
@@ -109,7 +124,8 @@ impl Reporter<'_, '_> {
         (in_block && self.view.is_outer(local, self.region) && label != Label::C).then(|| {
             let title =
                 format!("an inner block cannot assign to `{}`, which is `{label}`", self.view.name(local));
-            self.explain(error(title, span), Subject::Local(local))
+            self.why()
+                .explain(error(title, span), Subject::Local(local))
                 .note("an inner block runs on the outer one's compute side alone")
         })
     }
@@ -139,7 +155,7 @@ impl Reporter<'_, '_> {
         } else {
             "compute the condition on both sides"
         };
-        self.explain_cause(diagnostic, reason).help(format!("{source}, or {remedy}"))
+        self.why().explain_cause(diagnostic, reason).help(format!("{source}, or {remedy}"))
     }
 
     fn expression(&mut self, expr: &Expr, usage: Use) {
@@ -152,7 +168,10 @@ impl Reporter<'_, '_> {
                     self.view.parameter(*function, position),
                     Some(Reason { cause: Cause::Declared, .. })
                 );
-                self.expression(arg, Use { escapes: true, openly_compute, destination: None });
+                self.expression(
+                    arg,
+                    Use { escapes: true, openly_compute, supplied: false, destination: None },
+                );
             }
             return;
         }
@@ -179,7 +198,7 @@ impl Reporter<'_, '_> {
         if let Some(reason) =
             self.view.restriction(expr, self.region).filter(|reason| !reason.label.covers(expr.label))
         {
-            return Some(self.explain_place(self.unavailable(reason), usage.destination));
+            return Some(self.why().explain_place(self.unavailable(reason), usage.destination));
         }
         if self.region.uniform.is_some() {
             return None;
@@ -198,7 +217,8 @@ impl Reporter<'_, '_> {
                 side_name(expr.label)
             );
             return Some(
-                self.explain_place(error(title, expr.span), usage.destination)
+                self.why()
+                    .explain_place(error(title, expr.span), usage.destination)
                     .help("first store its result in a `CP` variable"),
             );
         }
@@ -211,14 +231,14 @@ impl Reporter<'_, '_> {
         let title = match reason.cause {
             Cause::Local(local) => format!("{who} cannot see `{}`", self.view.name(local)),
             Cause::Call(function) => {
-                format!("{who} cannot call `{}`", self.subject(Subject::Function(function)).0)
+                format!("{who} cannot call `{}`", self.why().subject(Subject::Function(function)).0)
             }
             Cause::Feature(feature) => format!("{who} cannot use {feature}"),
-            Cause::Declared | Cause::Nature(_) => format!("{who} cannot run this"),
+            Cause::Declared | Cause::Nature(_) | Cause::Class(_) => format!("{who} cannot run this"),
         };
         let diagnostic =
             Diagnostic::error(title).at(reason.span, format!("needed here by the {} side", side_name(side)));
-        let diagnostic = self.explain_cause(diagnostic, reason);
+        let diagnostic = self.why().explain_cause(diagnostic, reason);
         match reason.cause {
             Cause::Local(local) if side == Label::P && self.can_be_given(local) => {
                 diagnostic.help("list it under `with pub` or `with priv`")
@@ -242,7 +262,8 @@ impl Reporter<'_, '_> {
                     format!("an inner block cannot see `{}`, which is `P`", self.view.name(local)),
                     span,
                 );
-                self.explain(diagnostic, Subject::Local(local))
+                self.why()
+                    .explain(diagnostic, Subject::Local(local))
                     .note("an inner block runs on the outer one's compute side alone")
             },
         )
@@ -270,16 +291,25 @@ impl Reporter<'_, '_> {
     fn lost_assertion(&self, expr: &Expr, usage: Use) -> Option<Diagnostic> {
         let function =
             callee(self.view.program, expr).filter(|_| expr.label == Label::C && !usage.openly_compute)?;
-        let assertion = self.view.functions.hidden_assertion(function)?;
-        let name = self.subject(Subject::Function(function)).0;
+        let assertion = self
+            .view
+            .unmarked_assertion(expr)
+            .filter(|_| !self.native_values.is_receiver(self.view, self.region, expr))?;
+        let name = self.why().subject(Subject::Function(function)).0;
         let diagnostic =
             Diagnostic::error(format!("this call of `{name}` would take an assertion out of the proof"))
                 .at(expr.span, "only the compute side runs this")
                 .also(assertion, "so this would be checked natively, and not proved");
         let diagnostic = match self.view.first_restriction(expr, self.region) {
-            Some(reason) => self.explain_cause(diagnostic, reason),
-            None => self.explain_place(diagnostic, usage.destination),
+            Some(reason) => self.why().explain_cause(diagnostic, reason),
+            None => self.why().explain_place(diagnostic, usage.destination),
         };
-        Some(diagnostic.help("make its arguments inputs of the proof; or, if a native check is meant, write `C` before the statement"))
+        Some(if usage.supplied {
+            diagnostic
+                .note("only the right of `<-` is marked as native")
+                .help("if a native check is meant, first put the index in a variable that is declared `C`")
+        } else {
+            diagnostic.help("make its arguments inputs of the proof; or, if a native check is meant, write `C` before the statement")
+        })
     }
 }

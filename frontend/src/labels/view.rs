@@ -7,11 +7,11 @@ use super::functions::{Functions, callee};
 use super::reason::{Cause, Reason, feature, type_feature};
 use crate::annotations::{Annotations, FunctionNotes, LocalNotes, Role};
 use crate::tree::{Expr, ExprKind, Function, FunctionId, LocalId, Place, Program, Root, Stmt, StmtKind};
-use crate::visit::Node;
+use crate::visit::{Node, blocks};
 
 pub struct View<'a> {
     pub program: &'a Program,
-    annotations: &'a Annotations,
+    pub annotations: &'a Annotations,
     pub functions: &'a Functions,
     pub id: FunctionId,
     pub function: &'a Function,
@@ -67,6 +67,18 @@ impl<'a> View<'a> {
             None => (!self.function.dual).then(|| self.functions.label(self.id)),
         };
         Region { proof, uniform }
+    }
+
+    /// The function's own body if it is dual, and those of its blocks.
+    pub fn two_sided_bodies(&self) -> impl Iterator<Item = (Region, &'a [Stmt])> {
+        let blocks =
+            blocks(&self.function.body).into_iter().map(|block| (Some(block.predicate), &block.body[..]));
+        let all = [(None, &self.function.body[..])].into_iter().chain(blocks);
+        all.map(|(proof, body)| (self.region(proof), body)).filter(|(region, _)| region.uniform.is_none())
+    }
+
+    pub fn unmarked_assertion(&self, call: &Expr) -> Option<Span> {
+        self.functions.unmarked_assertion(self.program, self.annotations, call)
     }
 
     pub fn local_notes(&self, local: LocalId) -> LocalNotes {

@@ -142,10 +142,15 @@ impl Graph {
 
     /// Removes the nodes that no result, and nothing that can fail, depends on. Parameters stay.
     pub fn sweep(&mut self, fallible: &[bool]) {
+        self.keep(|graph, id| graph.is_effect(id, fallible));
+    }
+
+    /// Removes all but the parameters, the results, the chosen nodes, and what those depend on.
+    pub fn keep(&mut self, is_chosen: impl Fn(&Self, NodeId) -> bool) {
         let mut live = vec![false; self.nodes.len()];
         self.results.iter().for_each(|result| live[result.index()] = true);
         for id in self.ids().rev() {
-            if live[id.index()] || matches!(self[id].op, Op::Param(_)) || self.is_effect(id, fallible) {
+            if live[id.index()] || matches!(self[id].op, Op::Param(_)) || is_chosen(self, id) {
                 live[id.index()] = true;
                 self[id].uses().for_each(|used| live[used.index()] = true);
             }

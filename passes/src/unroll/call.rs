@@ -5,6 +5,7 @@ use zksc_ir::circuit::OriginId;
 use zksc_ir::view::{FunctionId, MethodId};
 
 use super::control::{Frame, Values};
+use super::place::Route;
 use super::value::Value;
 use super::{Flow, Stop, Unroller};
 
@@ -95,8 +96,15 @@ impl<'a> Unroller<'a> {
         targets.dedup();
         let call = |this: &mut Self, position: usize| {
             let mut arguments = arguments.clone();
-            arguments[0] =
-                this.narrow(receiver, |this, case| target(this, case) == Some(targets[position]))?;
+            let callee = &this.view.functions[targets[position].index()];
+            let takes_pointer =
+                this.view.schema.is_context_aware(&callee.values[callee.body.params[0].index()].ty);
+            arguments[0] = match this
+                .narrow(receiver, |this, case| target(this, case) == Some(targets[position]))?
+            {
+                pointer @ Value::Pointer(_) if !takes_pointer => this.load(&pointer, Route::indices(&[]))?,
+                object => object,
+            };
             this.call(targets[position], arguments)
         };
         match targets.len() {
