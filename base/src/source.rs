@@ -1,6 +1,7 @@
 //! Source files, and positions in them.
 
 use std::ops::Range;
+use std::path::PathBuf;
 
 use codespan_reporting::files::{Files, SimpleFiles};
 
@@ -40,11 +41,13 @@ pub struct Position {
 #[derive(Clone, Debug)]
 pub struct SourceMap {
     pub(crate) files: SimpleFiles<String, String>,
+    /// Where to look, in order, for an import that is not beside the file that names it.
+    pub import_folders: Vec<PathBuf>,
 }
 
 impl Default for SourceMap {
     fn default() -> Self {
-        Self { files: SimpleFiles::new() }
+        Self { files: SimpleFiles::new(), import_folders: vec![] }
     }
 }
 
