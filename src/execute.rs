@@ -44,10 +44,14 @@ impl<'a> Engine<'a> {
         host: &mut dyn Host,
     ) -> std::result::Result<(), Failure> {
         let program = &self.source.program;
-        self.source.timings.measure(Phase::Compute, || match &self.executable {
+        let mut outcome = self.source.timings.measure(Phase::Compute, || match &self.executable {
             Some(executable) => executable.run(&program.functions[function.index()].name, arguments, host),
             None => zksc_reference::run(program, function, arguments, host),
-        })
+        });
+        if let (Err(failure), Some(request)) = (&mut outcome, host.take_refused()) {
+            zksc_reference::explain(program, &request, failure);
+        }
+        outcome
     }
 }
 

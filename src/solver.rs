@@ -104,6 +104,7 @@ impl Solver for Native<'_> {
             span: violation.span,
             calls: violation.calls,
             predicate: Some(self.predicate),
+            details: None,
         })
     }
 }

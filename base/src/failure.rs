@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Diagnostic, PredicateId, Schema, Span};
+use crate::{Diagnostic, PredicateId, Schema, Span, show};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum FailureKind {
@@ -83,6 +83,16 @@ pub struct Failure {
     pub calls: Vec<Span>,
     /// The predicate that this makes false, if it happened on the prove side.
     pub predicate: Option<PredicateId>,
+    pub details: Option<Box<Details>>,
+}
+
+/// What the prove side held when it failed. These are secrets.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Details {
+    /// The expressions that decided it, each with its value.
+    pub operands: Vec<(Span, String)>,
+    /// The loops round it, innermost first, each with how far it had got.
+    pub loops: Vec<(Span, String)>,
 }
 
 /// Deep recursion would otherwise bury the error.
@@ -90,7 +100,7 @@ const CALLS_SHOWN: usize = 8;
 
 impl Failure {
     pub fn new(kind: FailureKind, span: Span) -> Self {
-        Self { kind, span, calls: vec![], predicate: None }
+        Self { kind, span, calls: vec![], predicate: None, details: None }
     }
 
     pub fn refused(why: impl Into<String>, span: Span) -> Self {
@@ -103,6 +113,15 @@ impl Failure {
             None => self.kind.to_string(),
         };
         let mut diagnostic = Diagnostic::error(title).at(self.span, "");
+        if let Some(details) = &self.details {
+            for (operand, value) in &details.operands {
+                let words: Vec<_> = sources.text(operand.file)[operand.range()].split_whitespace().collect();
+                diagnostic = diagnostic.note(format!("`{}` is {value}", show::brief(&words.join(" "))));
+            }
+            for (span, progress) in &details.loops {
+                diagnostic = diagnostic.note(format!("{progress} in the loop at {}", sources.locate(*span)));
+            }
+        }
         for call in self.calls.iter().take(CALLS_SHOWN) {
             diagnostic = diagnostic.note(format!("called from {}", sources.locate(*call)));
         }

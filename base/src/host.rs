@@ -21,7 +21,15 @@ pub struct ProofRequest {
 pub trait Host {
     fn print(&mut self, ty: &Type, value: &Value, at: Span) -> Result<(), Failure>;
 
+    /// The line of a `log`. A host with nobody to show it to drops it.
+    fn log(&mut self, _line: &str) {}
+
     fn prove(&mut self, request: ProofRequest, at: Span) -> Result<Arc<Proof>, Failure>;
+
+    /// Hands back the request that `prove` last refused, so that the failure can be explained.
+    fn take_refused(&mut self) -> Option<ProofRequest> {
+        None
+    }
 
     /// A `verify` on the compute side. `proof` is `None` for the dummy proof.
     fn verify(

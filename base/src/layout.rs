@@ -1,19 +1,26 @@
 //! How a proof input flattens to field elements.
 //!
-//! An array goes row by row. An object of a class with subclasses is a tag, then [`slots`], with zeros for the fields
-//! that its own class lacks. Only types that have a [`width`] may be given to the other functions.
+//! An array goes row by row, and a wide or modular number by its [`limb_bits`]. An object of a class with subclasses is
+//! a tag, then [`slots`], with zeros for the fields that its own class lacks. Only types that have a [`width`] may be
+//! given to the other functions.
 
 use ark_ff::{AdditiveGroup, BigInteger, PrimeField};
 use rustc_hash::FxHashMap;
 
 use crate::schema::{ClassField, Input, Predicate};
-use crate::{ClassId, Field, IntType, Proof, Schema, Type, Value, claim};
+use crate::{BigUint, ClassId, Field, IntType, Proof, Schema, Type, Value, big, claim};
+
+/// The widest integer that is one scalar: every value of it is below the field's modulus.
+const MAX_SCALAR_BITS: usize = 253;
+const LIMB_BITS: usize = 128;
 
 /// What one scalar of an input may hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Leaf {
     Bool,
     Int(IntType),
+    /// A limb of a wide or modular number, with this many bits.
+    Bits(u8),
     Field,
     /// An enum or a class tag, with this many values.
     Below(u64),
@@ -35,6 +42,18 @@ pub fn int_of_field(value: Field) -> Option<i128> {
     small(value).or_else(|| small(-value).map(|magnitude| -magnitude))
 }
 
+/// The widths of the scalars that a wide or modular number of so many bits flattens to, least significant first.
+pub fn limb_bits(bits: usize) -> Vec<usize> {
+    if bits <= MAX_SCALAR_BITS {
+        return vec![bits];
+    }
+    (0..bits).step_by(LIMB_BITS).map(|start| LIMB_BITS.min(bits - start)).collect()
+}
+
+fn limbs_of(ty: &Type) -> Vec<usize> {
+    limb_bits(ty.big_bits().expect("a wide or modular type"))
+}
+
 /// The fields of an input of class `root`, in order, each with the class whose family has it.
 pub fn slots(schema: &Schema, root: ClassId) -> impl Iterator<Item = (ClassId, &ClassField)> {
     schema.family(root).flat_map(move |class| {
@@ -50,6 +69,7 @@ pub fn width(schema: &Schema, ty: &Type) -> Option<usize> {
         match ty {
             Type::Void => Some(0),
             Type::Bool | Type::Int(_) | Type::Field | Type::Enum(_) | Type::Proof(_) => Some(1),
+            Type::Wide(_) | Type::Mod(_) => Some(limbs_of(ty).len()),
             Type::Array(element, length) => Some(measure(schema, element, known)?.saturating_mul(*length)),
             Type::Class(id) if !schema.class(*id).context_aware => {
                 if let Some(width) = known.get(id) {
@@ -83,6 +103,7 @@ pub fn leaves(schema: &Schema, ty: &Type) -> Vec<Leaf> {
         Type::Void => vec![],
         Type::Bool => vec![Leaf::Bool],
         Type::Int(int) => vec![Leaf::Int(*int)],
+        Type::Wide(_) | Type::Mod(_) => limbs_of(ty).into_iter().map(|bits| Leaf::Bits(bits as u8)).collect(),
         Type::Field => vec![Leaf::Field],
         Type::Enum(id) => vec![Leaf::Below(schema.enumeration(*id).variants.len() as u64)],
         Type::Proof(_) => vec![Leaf::Proof],
@@ -118,6 +139,7 @@ pub fn path(schema: &Schema, ty: &Type, mut position: usize) -> String {
             }
             unreachable!("the position is below the width")
         }
+        Type::Wide(_) | Type::Mod(_) if limbs_of(ty).len() > 1 => format!(".$limb{position}"),
         _ => String::new(),
     }
 }
@@ -128,6 +150,10 @@ pub fn flatten(schema: &Schema, ty: &Type, value: &Value, out: &mut Vec<Field>) 
         (_, Value::Void) => {}
         (_, Value::Bool(value)) => out.push(Field::from(*value)),
         (_, Value::Int(value)) => out.push(field_of_int(*value)),
+        (_, Value::Big(value)) => {
+            let limb = |(index, bits)| Field::from((value >> (index * LIMB_BITS)) & big::highest(bits));
+            out.extend(limbs_of(ty).into_iter().enumerate().map(limb));
+        }
         (_, Value::Field(value)) => out.push(*value),
         (_, Value::Enum(position)) => out.push(Field::from(*position)),
         (_, Value::Null) => out.push(Field::ZERO),
@@ -185,6 +211,17 @@ pub fn unflatten(
         Type::Bool => Value::Bool(below(*scalars.split_off_first()?, 2)? == 1),
         Type::Int(int) => {
             Value::Int(int_of_field(*scalars.split_off_first()?).filter(|value| int.contains(*value))?)
+        }
+        Type::Wide(_) | Type::Mod(_) => {
+            let mut value = BigUint::ZERO;
+            for (index, bits) in limbs_of(ty).into_iter().enumerate() {
+                let limb = BigUint::from(*scalars.split_off_first()?);
+                value |= (limb.bits() <= bits as u64).then_some(limb)? << (index * LIMB_BITS);
+            }
+            if matches!(ty, Type::Mod(modulus) if value >= *modulus.value()) {
+                return None;
+            }
+            Value::Big(value)
         }
         Type::Field => Value::Field(*scalars.split_off_first()?),
         Type::Enum(id) => {
@@ -270,6 +307,22 @@ mod tests {
         for forged in [[3, 7, 0], [-1, 7, 0], [1, 256, 0], [1, 7, 1], [2, 7, 1 << 63]] {
             assert_eq!(read(forged), None, "{forged:?}");
         }
+    }
+
+    #[test]
+    fn a_wide_number_has_one_form_in_limbs() {
+        assert_eq!([253, 254, 257].map(limb_bits), [vec![253], vec![128, 126], vec![128, 128, 1]]);
+        let prime = big::highest(255) - 18u8;
+        let (wide, modular) = (Type::Wide(255), Type::Mod(crate::Modulus::new(prime.clone())));
+        let read = |ty, scalars: &[Field]| unflatten(&Schema::default(), ty, &mut &scalars[..], &|_| None);
+        let mut limbs = vec![];
+        flatten(&Schema::default(), &wide, &Value::Big(prime.clone()), &mut limbs);
+        assert_eq!(limbs, [u128::MAX - 18, u128::MAX >> 1].map(Field::from));
+        assert_eq!(read(&wide, &limbs), Some(Value::Big(prime.clone())));
+        assert_eq!(read(&modular, &limbs), None);
+        assert_eq!(read(&modular, &[limbs[0] - Field::from(1), limbs[1]]), Some(Value::Big(prime - 1u8)));
+        assert_eq!(read(&wide, &[limbs[0] + Field::from(19), Field::ZERO]), None);
+        assert_eq!(read(&wide, &[Field::ZERO, limbs[1] + Field::from(1)]), None);
     }
 
     #[test]

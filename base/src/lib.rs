@@ -3,6 +3,7 @@
 //! This API is internal to zksc and may change in any release.
 
 pub mod atomic;
+pub mod big;
 pub mod claim;
 pub mod diagnostic;
 pub mod digest;
@@ -15,12 +16,14 @@ pub mod limits;
 pub mod operator;
 pub mod poseidon;
 pub mod schema;
+pub mod show;
 pub mod source;
 pub mod text;
 pub mod trace;
 pub mod types;
 pub mod value;
 
+pub use big::{BigUint, Modulus};
 pub use diagnostic::Diagnostic;
 pub use failure::{Failure, FailureKind};
 pub use host::Host;

@@ -31,6 +31,9 @@ pub const NODES_OF_FUNCTION: usize = 8;
 /// `extends` may be.
 pub const MAX_TYPE_DEPTH: usize = 256;
 
+/// The widest integer type, and the widest modulus.
+pub const MAX_WIDE_BITS: usize = 8192;
+
 /// The most cells that an array may have, with those of the arrays inside it.
 pub const MAX_ARRAY_CELLS: usize = 1 << 24;
 

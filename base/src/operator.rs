@@ -2,7 +2,7 @@
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum UnaryOp {
-    /// `-` on an integer (checked) or a field.
+    /// `-` on an integer (checked), a field or a modular number.
     Neg,
     /// `!` on a `bool`, `~` on an integer.
     Not,

@@ -110,7 +110,14 @@ impl Schema {
             Type::List(_) | Type::Ref(_) | Type::String => true,
             Type::Array(element, _) => self.is_context_aware(element),
             Type::Class(id) => self.class(*id).context_aware,
-            Type::Void | Type::Bool | Type::Int(_) | Type::Field | Type::Enum(_) | Type::Proof(_) => false,
+            Type::Void
+            | Type::Bool
+            | Type::Int(_)
+            | Type::Wide(_)
+            | Type::Mod(_)
+            | Type::Field
+            | Type::Enum(_)
+            | Type::Proof(_) => false,
         }
     }
 
@@ -132,6 +139,8 @@ impl Schema {
                 Type::Void => break "void".into(),
                 Type::Bool => break "bool".into(),
                 Type::Int(int) => break int.to_string(),
+                Type::Wide(bits) => break format!("u{bits}"),
+                Type::Mod(modulus) => break format!("mod<{modulus}>"),
                 Type::Field => break "field".into(),
                 Type::Enum(id) => break self.enumeration(*id).name.clone(),
                 Type::Class(id) => break self.class(*id).name.clone(),

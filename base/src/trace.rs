@@ -105,6 +105,7 @@ impl Tracer {
             Value::Void => "()".into(),
             Value::Bool(value) => value.to_string(),
             Value::Int(value) => value.to_string(),
+            Value::Big(value) => value.to_string(),
             Value::Field(value) => value.to_string(),
             Value::Enum(position) => position.to_string(),
             Value::Array(items) => self.show_all(items),

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{ClassId, EnumId, PredicateId};
+use crate::limits::MAX_WIDE_BITS;
+use crate::{ClassId, EnumId, Modulus, PredicateId, big};
 
-/// An integer type. The language has five; tests of circuits also use narrower ones.
+/// `int`, or `uN` of up to 64 bits. Tests of circuits also use narrower signed ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct IntType {
     pub bits: u8,
@@ -51,6 +52,10 @@ pub enum Type {
     Void,
     Bool,
     Int(IntType),
+    /// `uN` of more than 64 bits.
+    Wide(u16),
+    /// `mod<M>`
+    Mod(Modulus),
     Field,
     Enum(EnumId),
     /// `T[A][B]` is `Array(Array(T, B), A)`.
@@ -66,6 +71,39 @@ pub enum Type {
 impl Type {
     pub const INT: Type = Type::Int(IntType::INT);
 
+    /// `uN`, for N from 1 to [`MAX_WIDE_BITS`].
+    pub fn unsigned(bits: usize) -> Type {
+        assert!((1..=MAX_WIDE_BITS).contains(&bits), "there is no `u{bits}`");
+        if bits <= 64 { Type::Int(IntType::unsigned(bits as u8)) } else { Type::Wide(bits as u16) }
+    }
+
+    /// The N of `uN`.
+    pub fn unsigned_bits(&self) -> Option<usize> {
+        match self {
+            Type::Int(IntType { bits, signed: false }) => Some((*bits).into()),
+            Type::Wide(bits) => Some((*bits).into()),
+            _ => None,
+        }
+    }
+
+    /// For a type whose values are [`crate::Value::Big`], the most bits that one has.
+    pub fn big_bits(&self) -> Option<usize> {
+        match self {
+            Type::Wide(bits) => Some((*bits).into()),
+            Type::Mod(modulus) => Some(modulus.bits()),
+            _ => None,
+        }
+    }
+
+    /// The `uN` or `mod<M>` that [`crate::Schema::type_name`] gives this name.
+    pub fn number_named(name: &str) -> Option<Type> {
+        if let Some(modulus) = name.strip_prefix("mod<") {
+            return Modulus::checked(big::from_decimal(modulus.strip_suffix('>')?)?).map(Type::Mod);
+        }
+        let bits = usize::try_from(big::from_decimal(name.strip_prefix('u')?)?).ok()?;
+        (1..=MAX_WIDE_BITS).contains(&bits).then(|| Type::unsigned(bits))
+    }
+
     pub fn array(element: Type, length: usize) -> Type {
         Type::Array(Arc::new(element), length)
     }
@@ -75,6 +113,22 @@ impl Type {
         match self {
             Type::Array(element, _) | Type::List(element) | Type::Ref(element) => Some(element),
             _ => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Schema;
+
+    #[test]
+    fn a_number_type_is_found_by_its_name() {
+        for name in ["u1", "u64", "u65", "u8192", "mod<3>", "mod<170141183460469231731687303715884105727>"] {
+            assert_eq!(Schema::default().type_name(&Type::number_named(name).unwrap()), name);
+        }
+        for name in ["u", "u0", "u08", "u8193", "mod<1>", "mod<2>", "mod<91>", "mod<7", "mod<07>"] {
+            assert_eq!(Type::number_named(name), None, "{name}");
         }
     }
 }

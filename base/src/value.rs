@@ -4,15 +4,17 @@ use std::any::Any;
 use std::fmt::Debug;
 use std::sync::{Arc, OnceLock};
 
-use crate::{ClassId, Field, PredicateId};
+use crate::{BigUint, ClassId, Field, PredicateId};
 
 /// A tree-shaped copy of a value. A list is an `Array`, and a reference is what it holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
     Void,
     Bool(bool),
-    /// An integer of any of the integer types.
+    /// An integer of up to 64 bits.
     Int(i128),
+    /// A wider integer, or the canonical value of a modular number.
+    Big(BigUint),
     Field(Field),
     /// An enumerator's position.
     Enum(u32),

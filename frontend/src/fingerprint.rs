@@ -1,5 +1,5 @@
-//! A digest of a predicate's source that is blind to comments, layout, messages, compute-only code and the names of
-//! variables and functions.
+//! A digest of a predicate's source that is blind to comments, layout, messages, logs, compute-only code and the names
+//! of variables and functions.
 //!
 //! Key folders store it, so what is written here for an existing construct may never change. For the same reason it
 //! reads the typed tree and not the IR, and takes the standard library by name: both are free to improve.
@@ -133,6 +133,7 @@ impl Writer<'_> {
         match value {
             Value::Bool(value) => word!(self, "{value}"),
             Value::Int(value) => word!(self, "{value}"),
+            Value::Big(value) => word!(self, "{value}"),
             Value::Field(value) => word!(self, "{value}"),
             Value::Enum(position) => word!(self, "{position}"),
             Value::Array(parts) => parts.iter().for_each(|part| self.value(part)),
@@ -170,7 +171,7 @@ impl Writer<'_> {
                 self.place(place);
                 self.expr(value);
             }
-            StmtKind::Supply { .. } => {}
+            StmtKind::Supply { .. } | StmtKind::Log(_) => {}
             StmtKind::Witness { local, site, value, .. } => {
                 word!(self, "witness {site}");
                 self.local(*local);

@@ -3,6 +3,8 @@
 //! Names are resolved, generic functions instantiated, and every conversion is explicit. A tree that reaches a later
 //! stage obeys every typing, label and projection rule.
 //!
+//! An index, a length, the count of a shift and the scrutinee of a `switch` are never of a [`Type::Wide`].
+//!
 //! Labels differ from one another only in a proof's body and in a dual function. In any other function everything
 //! carries the function's own label, and runs on the sides on which the call does.
 
@@ -169,6 +171,12 @@ pub enum StmtKind {
     },
     /// At P in a block or a dual function, the compute side carries on past it.
     Fail(Expr),
+    /// `log(a, b)`. Everything else is labelled as if it were not there, and the prove side's meaning leaves it out.
+    ///
+    /// Its label is the sides that get to it and can see every condition on the way, and it is no part of the label of
+    /// a statement round it. An argument has no effect, proof or dual call, and is not `void`. Its own label, in any
+    /// function, is the sides that can evaluate it, and the labels inside it are ignored. Its failure is only shown.
+    Log(Vec<Expr>),
 }
 
 #[derive(Clone, Debug)]
@@ -201,7 +209,7 @@ pub enum ExprKind {
     /// `||`
     Or(Box<Expr>, Box<Expr>),
     Conditional(Box<Expr>, Box<Expr>, Box<Expr>),
-    /// From an integer, field, `bool` or enum to an integer or field.
+    /// From a number, `bool` or enum to a number: an integer, a field or a modular number.
     Cast(Box<Expr>),
     /// To a superclass, or from `proofOf[name]` to `proof`. Arrays, lists and references are invariant.
     Upcast(Box<Expr>),
@@ -256,6 +264,21 @@ pub enum Builtin {
     RandomField,
     Load,
     Save,
+    /// `(a, b, n)`, of one unsigned type.
+    MulMod,
+    /// `(a, n)`, of one unsigned type.
+    InvMod,
+    /// `(a, e, n)`. `a` and `n` have one unsigned type, and `e` any.
+    PowMod,
+    /// `(x, e)`: a field or a modular number, and an unsigned integer.
+    Pow,
+    /// From a `u8[N]` to a `uint<8 * N>`.
+    FromBytes {
+        big_endian: bool,
+    },
+    ToBytes {
+        big_endian: bool,
+    },
 }
 
 /// Something that is read or written: the root's operands are evaluated, then each index, and only then is the root

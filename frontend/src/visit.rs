@@ -50,6 +50,7 @@ macro_rules! parts {
                     | Loop { condition: a, .. } | Switch { scrutinee: a, .. } => vec![a],
                     Return(value) => value.$iter().collect(),
                     Assert { condition, message } => std::iter::once(condition).chain(message).collect(),
+                    Log(args) => args.$iter().collect(),
                     Break | Continue => vec![],
                 }
             }

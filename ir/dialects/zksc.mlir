@@ -8,6 +8,7 @@
 // Both sides of a program. Each operation is labelled with the sides on which it runs.
 irdl.dialect @zk {
   irdl.type @field
+  irdl.type @mod { %text = irdl.base "#builtin.string"  irdl.parameters(modulus: %text) }
   irdl.type @string
   irdl.type @array {
     %t = irdl.any  %number = irdl.base "#builtin.integer"
@@ -272,6 +273,46 @@ irdl.dialect @zk {
     %array = irdl.base @zk::@array  %field = irdl.base @zk::@field  %label = irdl.base "#builtin.string"
     irdl.operands(bits: %array)  irdl.results(value: %field)  irdl.attributes {"label" = %label}
   }
+  irdl.operation @mul_mod {
+    %n = irdl.base "!builtin.integer"  %label = irdl.base "#builtin.string"
+    irdl.operands(lhs: %n, rhs: %n, modulus: %n)  irdl.results(result: %n)  irdl.attributes {"label" = %label}
+  }
+  irdl.operation @inv_mod {
+    %n = irdl.base "!builtin.integer"  %label = irdl.base "#builtin.string"
+    irdl.operands(value: %n, modulus: %n)  irdl.results(result: %n)  irdl.attributes {"label" = %label}
+  }
+  irdl.operation @pow_mod {
+    %n = irdl.base "!builtin.integer"  %m = irdl.base "!builtin.integer"  %label = irdl.base "#builtin.string"
+    irdl.operands(base: %n, exponent: %m, modulus: %n)  irdl.results(result: %n)  irdl.attributes {"label" = %label}
+  }
+  irdl.operation @pow {
+    %t = irdl.any  %n = irdl.base "!builtin.integer"  %label = irdl.base "#builtin.string"
+    irdl.operands(base: %t, exponent: %n)  irdl.results(result: %t)  irdl.attributes {"label" = %label}
+  }
+  irdl.operation @from_be_bytes {
+    %array = irdl.base @zk::@array  %n = irdl.base "!builtin.integer"  %label = irdl.base "#builtin.string"
+    irdl.operands(bytes: %array)  irdl.results(value: %n)  irdl.attributes {"label" = %label}
+  }
+  irdl.operation @from_le_bytes {
+    %array = irdl.base @zk::@array  %n = irdl.base "!builtin.integer"  %label = irdl.base "#builtin.string"
+    irdl.operands(bytes: %array)  irdl.results(value: %n)  irdl.attributes {"label" = %label}
+  }
+  irdl.operation @to_be_bytes {
+    %n = irdl.base "!builtin.integer"  %array = irdl.base @zk::@array  %label = irdl.base "#builtin.string"
+    irdl.operands(value: %n)  irdl.results(bytes: %array)  irdl.attributes {"label" = %label}
+  }
+  irdl.operation @to_le_bytes {
+    %n = irdl.base "!builtin.integer"  %array = irdl.base @zk::@array  %label = irdl.base "#builtin.string"
+    irdl.operands(value: %n)  irdl.results(bytes: %array)  irdl.attributes {"label" = %label}
+  }
+  irdl.operation @describe {
+    %t = irdl.any  %string = irdl.base @zk::@string  %label = irdl.base "#builtin.string"
+    irdl.operands(value: %t)  irdl.results(text: %string)  irdl.attributes {"label" = %label}
+  }
+  irdl.operation @log {
+    %string = irdl.base @zk::@string  %label = irdl.base "#builtin.string"
+    irdl.operands(texts: variadic %string)  irdl.attributes {"label" = %label}
+  }
   irdl.operation @print {
     %t = irdl.any  %label = irdl.base "#builtin.string"  irdl.operands(value: %t)  irdl.attributes {"label" = %label}
   }
@@ -526,6 +567,46 @@ irdl.dialect @compute {
     %array = irdl.base @zk::@array  %field = irdl.base @zk::@field
     irdl.operands(bits: %array)  irdl.results(value: %field)
   }
+  irdl.operation @mul_mod {
+    %n = irdl.base "!builtin.integer"
+    irdl.operands(lhs: %n, rhs: %n, modulus: %n)  irdl.results(result: %n)
+  }
+  irdl.operation @inv_mod {
+    %n = irdl.base "!builtin.integer"
+    irdl.operands(value: %n, modulus: %n)  irdl.results(result: %n)
+  }
+  irdl.operation @pow_mod {
+    %n = irdl.base "!builtin.integer"  %m = irdl.base "!builtin.integer"
+    irdl.operands(base: %n, exponent: %m, modulus: %n)  irdl.results(result: %n)
+  }
+  irdl.operation @pow {
+    %t = irdl.any  %n = irdl.base "!builtin.integer"
+    irdl.operands(base: %t, exponent: %n)  irdl.results(result: %t)
+  }
+  irdl.operation @from_be_bytes {
+    %array = irdl.base @zk::@array  %n = irdl.base "!builtin.integer"
+    irdl.operands(bytes: %array)  irdl.results(value: %n)
+  }
+  irdl.operation @from_le_bytes {
+    %array = irdl.base @zk::@array  %n = irdl.base "!builtin.integer"
+    irdl.operands(bytes: %array)  irdl.results(value: %n)
+  }
+  irdl.operation @to_be_bytes {
+    %n = irdl.base "!builtin.integer"  %array = irdl.base @zk::@array
+    irdl.operands(value: %n)  irdl.results(bytes: %array)
+  }
+  irdl.operation @to_le_bytes {
+    %n = irdl.base "!builtin.integer"  %array = irdl.base @zk::@array
+    irdl.operands(value: %n)  irdl.results(bytes: %array)
+  }
+  irdl.operation @describe {
+    %t = irdl.any  %string = irdl.base @zk::@string
+    irdl.operands(value: %t)  irdl.results(text: %string)
+  }
+  irdl.operation @log {
+    %string = irdl.base @zk::@string
+    irdl.operands(texts: variadic %string)
+  }
   irdl.operation @print { %t = irdl.any  irdl.operands(value: %t) }
   irdl.operation @random_field { %field = irdl.base @zk::@field  irdl.results(value: %field) }
   irdl.operation @load_file {
@@ -724,6 +805,38 @@ irdl.dialect @prove {
   irdl.operation @from_bits {
     %array = irdl.base @zk::@array  %field = irdl.base @zk::@field
     irdl.operands(bits: %array)  irdl.results(value: %field)
+  }
+  irdl.operation @mul_mod {
+    %n = irdl.base "!builtin.integer"
+    irdl.operands(lhs: %n, rhs: %n, modulus: %n)  irdl.results(result: %n)
+  }
+  irdl.operation @inv_mod {
+    %n = irdl.base "!builtin.integer"
+    irdl.operands(value: %n, modulus: %n)  irdl.results(result: %n)
+  }
+  irdl.operation @pow_mod {
+    %n = irdl.base "!builtin.integer"  %m = irdl.base "!builtin.integer"
+    irdl.operands(base: %n, exponent: %m, modulus: %n)  irdl.results(result: %n)
+  }
+  irdl.operation @pow {
+    %t = irdl.any  %n = irdl.base "!builtin.integer"
+    irdl.operands(base: %t, exponent: %n)  irdl.results(result: %t)
+  }
+  irdl.operation @from_be_bytes {
+    %array = irdl.base @zk::@array  %n = irdl.base "!builtin.integer"
+    irdl.operands(bytes: %array)  irdl.results(value: %n)
+  }
+  irdl.operation @from_le_bytes {
+    %array = irdl.base @zk::@array  %n = irdl.base "!builtin.integer"
+    irdl.operands(bytes: %array)  irdl.results(value: %n)
+  }
+  irdl.operation @to_be_bytes {
+    %n = irdl.base "!builtin.integer"  %array = irdl.base @zk::@array
+    irdl.operands(value: %n)  irdl.results(bytes: %array)
+  }
+  irdl.operation @to_le_bytes {
+    %n = irdl.base "!builtin.integer"  %array = irdl.base @zk::@array
+    irdl.operands(value: %n)  irdl.results(bytes: %array)
   }
 
   // Proofs

@@ -112,7 +112,8 @@ pub struct Op {
     pub span: Span,
 }
 
-/// Each kind lists its operands. `indices…` are zero or more results of `CheckIndex`, into nested arrays.
+/// Each kind lists its operands. `indices…` are zero or more results of `CheckIndex`, into nested arrays. An index, a
+/// length and the count of a shift have at most 64 bits.
 #[derive(Clone, Debug, PartialEq)]
 pub enum OpKind {
     /// A scalar, a string or `null`.
@@ -121,7 +122,7 @@ pub enum OpKind {
     Unary(UnaryOp),
     /// `Eq` and `Ne` take any one type.
     Binary(BinaryOp),
-    /// From an integer, field, `bool` or enum to the result's integer or field type.
+    /// From a number, `bool` or enum to the result's type: an integer, a field or a modular number.
     Cast,
     Upcast,
     Downcast,
@@ -192,8 +193,28 @@ pub enum OpKind {
     ToBits,
     /// `(bits)`
     FromBits,
+    /// `(a, b, n)`, of one unsigned type.
+    MulMod,
+    /// `(a, n)`, of one unsigned type.
+    InvMod,
+    /// `(a, e, n)`. `a` and `n` have one unsigned type, and `e` any.
+    PowMod,
+    /// `(x, e)`: a field or a modular number, and an unsigned integer.
+    Pow,
+    /// `(bytes)`
+    FromBytes {
+        big_endian: bool,
+    },
+    /// `(integer)`
+    ToBytes {
+        big_endian: bool,
+    },
     /// `(value)`
     Print,
+    /// `(value)` gives the string that a `log` shows for it.
+    Describe,
+    /// `(strings…)`. It is C in any function, as are an `Attempt` and all that is in it.
+    Log,
     RandomField,
     /// `(path)`
     LoadFile,
@@ -231,6 +252,9 @@ pub enum OpKind {
     While,
     /// `scf.execute_region`: one region, which a `Break` may leave.
     Scope,
+    /// `scf.execute_region` round an argument of a `log`. It gives the string that it yields or, if anything in it
+    /// fails, one that says so. No exit leaves it.
+    Attempt,
     /// In `zk` only. `scf.execute_region` round a proof's body, from its `Begin` to its `Prove`. No exit leaves it.
     Proof(PredicateId),
 }

@@ -7,6 +7,7 @@ use zksc_base::{Failure, FailureKind, Label, PredicateId, Span, Value};
 use zksc_frontend::tree::{Expr, FunctionId, LocalId, ProofBlock};
 
 use crate::alone::holds;
+use crate::explain::explain;
 use crate::inputs::ComputedInput;
 use crate::machine::{CallPath, Machine, Outcome};
 use crate::value::Val;
@@ -106,7 +107,10 @@ impl<'a> Machine<'a> {
                 holds(self.program, &request)?;
                 Ok(request)
             }
-            Some(failure) => Err(failure),
+            Some(mut failure) => {
+                explain(self.program, &request, &mut failure);
+                Err(failure)
+            }
         }
     }
 

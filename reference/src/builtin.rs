@@ -34,6 +34,11 @@ impl<'a> Machine<'a> {
                 self.spend(values[0].node().len(), at)?;
                 self.located(arith::from_bits(&values[0].node().items.borrow()), at).map(Val::Field)
             }
+            Builtin::MulMod | Builtin::InvMod | Builtin::PowMod | Builtin::Pow => {
+                self.modulo(builtin, &values, &whole.ty, at)
+            }
+            Builtin::FromBytes { big_endian } => self.join_bytes(&values[0], big_endian, &whole.ty, at),
+            Builtin::ToBytes { big_endian } => self.split_bytes(&values[0], big_endian, &whole.ty, at),
             Builtin::RandomField => {
                 self.ask_host("be random", at, |host| Ok(host.random_field())).map(Val::Field)
             }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use zksc_base::limits::MAX_VALUE_DEPTH;
-use zksc_base::{FailureKind, Field, Label, Span, Type, Value};
+use zksc_base::{BigUint, FailureKind, Field, Span, Type, Value};
 
 use crate::machine::{Machine, Outcome};
-use crate::value::{Node, Val};
+use crate::value::{ITEM_BYTES, Node, Val};
 
 impl Machine<'_> {
     /// Builds `value` as the expression for it would, allocating its cells operands first.
@@ -42,7 +42,11 @@ impl Machine<'_> {
 
     /// Checks that a tree-shaped copy exists and fits: sharing can make it far larger than the original.
     fn measure(&mut self, value: &Val, depth: usize, items: &mut usize, at: Span) -> Outcome<()> {
-        let [Some(node), _] = value.edges() else { return Ok(()) };
+        if let Val::Big(big) = value {
+            *items += big.bytes() / ITEM_BYTES;
+            return self.check_room(*items, at);
+        }
+        let Some(node) = value.edges().into_iter().flatten().next() else { return Ok(()) };
         *items += node.len();
         self.spend(node.len(), at)?;
         self.check_room(*items, at)?;
@@ -65,6 +69,7 @@ pub fn import_scalar(value: &Value) -> Val {
         Value::Void => Val::Void,
         Value::Bool(value) => Val::Bool(*value),
         Value::Int(value) => Val::Int(*value),
+        Value::Big(value) => Val::big(value.clone()),
         Value::Field(value) => Val::Field(*value),
         Value::Enum(position) => Val::Enum(*position),
         Value::Null => Val::Null,
@@ -74,13 +79,14 @@ pub fn import_scalar(value: &Value) -> Val {
     }
 }
 
-/// Copies a value that has no cycle, as the compute side sees it.
+/// Copies a value that has no cycle.
 pub fn export_plain(value: &Val) -> Value {
     let items = |node: &Node| node.items.borrow().iter().map(export_plain).collect();
     match value {
         Val::Void => Value::Void,
         Val::Bool(value) => Value::Bool(*value),
         Val::Int(value) => Value::Int(*value),
+        Val::Big(_) => Value::Big(value.natural()),
         Val::Field(value) => Value::Field(*value),
         Val::Enum(position) => Value::Enum(*position),
         Val::Null => Value::Null,
@@ -88,7 +94,7 @@ pub fn export_plain(value: &Val) -> Value {
         Val::Proof(proof) => Value::Proof(Arc::clone(proof)),
         Val::Array(node) | Val::List(node) => Value::Array(items(node)),
         Val::Object(class, node) => Value::Object(*class, items(node)),
-        Val::Ref(location) => export_plain(&location.cell(Label::C).items.borrow()[0]),
+        Val::Ref(location) => export_plain(&location.either().items.borrow()[0]),
     }
 }
 
@@ -98,6 +104,7 @@ pub fn zero(ty: &Type) -> Val {
         Type::Void => Val::Void,
         Type::Bool => Val::Bool(false),
         Type::Int(_) => Val::Int(0),
+        Type::Wide(_) | Type::Mod(_) => Val::big(BigUint::ZERO),
         Type::Field => Val::Field(Field::from(0u8)),
         Type::Enum(_) => Val::Enum(0),
         Type::String => Val::String("".into()),

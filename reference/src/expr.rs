@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
-use zksc_base::{BinaryOp, FailureKind, Span, Type};
+use zksc_base::{BinaryOp, FailureKind, Span, Type, UnaryOp};
 use zksc_frontend::tree::{Expr, ExprKind, MethodId, Place, Root};
 
 use crate::arith;
@@ -35,9 +35,7 @@ impl<'a> Machine<'a> {
                 }
                 place => self.read(place),
             },
-            ExprKind::Unary(op, operand) => {
-                self.map(operand, at, |value| arith::unary(*op, &expr.ty, &value))
-            }
+            ExprKind::Unary(op, operand) => self.unary(*op, operand, at),
             ExprKind::Binary(op, left, right) => self.binary(*op, left, right, at),
             ExprKind::And(left, right) => self.short_circuit(left, right, false),
             ExprKind::Or(left, right) => self.short_circuit(left, right, true),
@@ -45,7 +43,7 @@ impl<'a> Machine<'a> {
                 let holds = self.eval(condition)?.bool();
                 self.eval(if holds { then } else { otherwise })
             }
-            ExprKind::Cast(operand) => self.map(operand, at, |value| arith::cast(&value, &expr.ty)),
+            ExprKind::Cast(operand) => self.cast(operand, &expr.ty, at),
             ExprKind::Upcast(operand) => self.eval(operand),
             ExprKind::Downcast(operand) => self.downcast(operand, expr),
             ExprKind::InstanceOf(operand, class) => {
@@ -96,18 +94,38 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(never)]
-    fn binary(&mut self, op: BinaryOp, left: &'a Expr, right: &'a Expr, at: Span) -> Outcome<Val> {
-        let (a, b) = (self.eval(left)?, self.eval(right)?);
-        match op {
-            BinaryOp::Eq => self.equal(&a, &b, at).map(Val::Bool),
-            BinaryOp::Ne => self.equal(&a, &b, at).map(|equal| Val::Bool(!equal)),
-            _ => self.arithmetic(op, &left.ty, &a, &b, at),
+    fn unary(&mut self, op: UnaryOp, operand: &'a Expr, at: Span) -> Outcome<Val> {
+        match self.eval(operand)? {
+            value @ Val::Big(_) => self.wide_unary(op, &operand.ty, &value, at),
+            value => self.located(arith::unary(op, &operand.ty, &value), at),
         }
     }
 
-    pub fn arithmetic(&mut self, op: BinaryOp, ty: &Type, a: &Val, b: &Val, at: Span) -> Outcome<Val> {
-        if op == BinaryOp::Div && *ty == Type::Field {
-            self.spend(FIELD_DIVISION_STEPS, at)?;
+    #[inline(never)]
+    fn cast(&mut self, operand: &'a Expr, target: &Type, at: Span) -> Outcome<Val> {
+        let value = self.eval(operand)?;
+        let result = match operand.ty.big_bits().or(target.big_bits()) {
+            Some(_) => self.wide_cast(&value, &operand.ty, target, at),
+            None => self.located(arith::cast(&value, target), at),
+        };
+        result.map_err(|failure| self.with_operands(failure, &[(operand, value)]))
+    }
+
+    #[inline(never)]
+    fn binary(&mut self, op: BinaryOp, left: &'a Expr, right: &'a Expr, at: Span) -> Outcome<Val> {
+        let (a, b) = (self.eval(left)?, self.eval(right)?);
+        let result = self.operate(op, &left.ty, &a, &b, at);
+        result.map_err(|failure| self.with_operands(failure, &[(left, a), (right, b)]))
+    }
+
+    /// `ty` is the left operand's.
+    pub fn operate(&mut self, op: BinaryOp, ty: &Type, a: &Val, b: &Val, at: Span) -> Outcome<Val> {
+        match (op, ty) {
+            (BinaryOp::Eq, _) => return self.equal(a, b, at).map(Val::Bool),
+            (BinaryOp::Ne, _) => return self.equal(a, b, at).map(|equal| Val::Bool(!equal)),
+            (_, Type::Wide(_) | Type::Mod(_)) => return self.wide_binary(op, ty, a, b, at),
+            (BinaryOp::Div, Type::Field) => self.spend(FIELD_DIVISION_STEPS, at)?,
+            _ => {}
         }
         self.located(arith::binary(op, ty, a, b), at)
     }
@@ -132,6 +150,7 @@ impl<'a> Machine<'a> {
             (Val::Void, Val::Void) | (Val::Null, Val::Null) => true,
             (Val::Bool(a), Val::Bool(b)) => a == b,
             (Val::Int(a), Val::Int(b)) => a == b,
+            (Val::Big(a), Val::Big(b)) => a == b,
             (Val::Field(a), Val::Field(b)) => a == b,
             (Val::Enum(a), Val::Enum(b)) => a == b,
             (Val::String(a), Val::String(b)) => a == b,

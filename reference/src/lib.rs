@@ -14,19 +14,23 @@ mod block;
 mod builtin;
 mod collect;
 mod convert;
+mod explain;
 mod expr;
 mod inputs;
+mod log;
 mod machine;
 mod place;
 mod stmt;
 mod store;
 mod value;
+mod wide;
 
 use zksc_base::{Failure, Host, Value};
 use zksc_frontend::Evaluator;
 use zksc_frontend::tree::{FunctionId, Program};
 
 pub use crate::alone::holds;
+pub use crate::explain::explain;
 use crate::machine::Machine;
 
 /// Evaluates the front end's constants.

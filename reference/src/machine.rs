@@ -29,7 +29,7 @@ pub struct Machine<'a> {
     pub stated: Option<&'a ProofRequest>,
     /// The sides that evaluate the current expression.
     pub side: Label,
-    pub frame: Frame,
+    pub frame: Frame<'a>,
     /// The proofs under way, innermost last.
     pub blocks: Vec<Block<'a>>,
     pub calls: Vec<Span>,
@@ -43,7 +43,8 @@ pub struct Machine<'a> {
 }
 
 #[derive(Default)]
-pub struct Frame {
+pub struct Frame<'a> {
+    pub function: Option<&'a Function>,
     /// Where the function's locals start.
     pub base: usize,
     /// Set in a proof's body and in a dual function, where the tree's labels say which sides run. Any other code runs
@@ -68,10 +69,10 @@ impl<'a> Machine<'a> {
         Self::new(program, None, CONSTANT_STEPS, CONSTANT_BYTES)
     }
 
-    pub fn for_prove_side(program: &'a Program, request: &'a ProofRequest, function: &Function) -> Self {
+    pub fn for_prove_side(program: &'a Program, request: &'a ProofRequest, function: &'a Function) -> Self {
         let mut machine = Self::new(program, None, u64::MAX, RUN_BYTES);
         machine.locals.resize_with(function.locals.len(), Val::default);
-        machine.frame.dual = Some(CallPath::default());
+        machine.frame = Frame { function: Some(function), base: 0, dual: Some(CallPath::default()) };
         (machine.stated, machine.side) = (Some(request), Label::P);
         machine
     }
@@ -129,7 +130,7 @@ impl<'a> Machine<'a> {
         let function = &self.program.functions[id.index()];
         let base = self.locals.len();
         self.locals.resize_with(base + function.locals.len(), Val::default);
-        let caller = mem::replace(&mut self.frame, Frame { base, dual });
+        let caller = mem::replace(&mut self.frame, Frame { function: Some(function), base, dual });
         for (param, argument) in function.params.iter().zip(arguments) {
             *self.local(*param) = argument;
         }
@@ -156,7 +157,7 @@ impl<'a> Machine<'a> {
     pub fn failure(&self, kind: FailureKind, at: Span) -> Box<Failure> {
         let block = self.blocks.last().filter(|_| self.side == Label::P);
         let calls = self.calls[block.map_or(0, |block| block.outer_calls)..].iter().rev().copied().collect();
-        Box::new(Failure { kind, span: at, calls, predicate: block.map(|block| block.predicate) })
+        Box::new(Failure { calls, predicate: block.map(|block| block.predicate), ..Failure::new(kind, at) })
     }
 
     pub fn located<T>(&self, result: Result<T, FailureKind>, at: Span) -> Outcome<T> {

@@ -36,7 +36,7 @@ impl<'a> Machine<'a> {
         let value = match op {
             Some(op) => {
                 let (old, operand) = (self.fetch(&resolved)?, self.eval(value)?);
-                self.arithmetic(op, resolved.ty, &old, &operand, at)?
+                self.operate(op, resolved.ty, &old, &operand, at)?
             }
             None => self.eval(value)?,
         };
@@ -74,7 +74,10 @@ impl<'a> Machine<'a> {
         for index in &place.indices {
             let Type::Array(element, length) = ty else { unreachable!("only arrays are indexed") };
             let position = self.eval(index)?.int();
-            indices.push(self.check_index(position, *length, index.span)?);
+            let checked = self.check_index(position, *length, index.span);
+            indices.push(
+                checked.map_err(|failure| self.with_operands(failure, &[(index, Val::Int(position))]))?,
+            );
             ty = element;
         }
         Ok(Resolved { place, operand, list_index, indices, ty })

@@ -40,12 +40,17 @@ impl<'a> Machine<'a> {
             }
             StmtKind::Witness { local, site, value, .. } => self.witness(*local, site, value)?,
             StmtKind::Expr(expr) => drop(self.eval(expr)?),
+            StmtKind::If { condition, then, otherwise } if self.stated.is_some() => {
+                return self.branch_alone(condition, then, otherwise);
+            }
             StmtKind::If { condition, then, otherwise } => {
                 // Once the prove side has failed its conditions have no value, but then both arms do the same.
                 let holds = !matches!(self.eval(condition)?, Val::Bool(false));
                 return self.run_all(if holds { then } else { otherwise });
             }
-            StmtKind::Loop { condition, body, step } => return self.run_loop(condition, body, step),
+            StmtKind::Loop { condition, body, step } => {
+                return self.run_loop(statement, condition, body, step);
+            }
             StmtKind::Switch { scrutinee, arms, default } => {
                 return self.run_switch(scrutinee, arms, default);
             }
@@ -54,6 +59,7 @@ impl<'a> Machine<'a> {
             StmtKind::Return(None) => return Ok(Flow::Return(Val::Void)),
             StmtKind::Return(Some(value)) => return self.eval(value).map(Flow::Return),
             StmtKind::Assert { condition, message } => self.assert(condition, message.as_ref(), at)?,
+            StmtKind::Log(args) => self.log(args),
             StmtKind::Fail(message) => {
                 let message = self.message(message)?;
                 return Err(self.failure(FailureKind::Fail(message), at));
@@ -63,26 +69,40 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(never)]
-    fn run_loop(&mut self, condition: &'a Expr, body: &'a [Stmt], step: &'a [Stmt]) -> Outcome<Flow> {
+    fn run_loop(
+        &mut self,
+        whole: &'a Stmt,
+        condition: &'a Expr,
+        body: &'a [Stmt],
+        step: &'a [Stmt],
+    ) -> Outcome<Flow> {
         if let Some(path) = &mut self.frame.dual {
             path.iterations.push(0);
         }
-        let flow = self.iterate(condition, body, step);
+        let mut finished = 0;
+        let flow = self.iterate(condition, body, step, &mut finished);
         if let Some(path) = &mut self.frame.dual {
             path.iterations.pop();
         }
-        flow
+        flow.map_err(|failure| self.with_loop(failure, whole, finished))
     }
 
-    fn iterate(&mut self, condition: &'a Expr, body: &'a [Stmt], step: &'a [Stmt]) -> Outcome<Flow> {
+    fn iterate(
+        &mut self,
+        condition: &'a Expr,
+        body: &'a [Stmt],
+        step: &'a [Stmt],
+        finished: &mut usize,
+    ) -> Outcome<Flow> {
         while self.eval(condition)?.bool() {
             match self.run_all(body)? {
                 Flow::Break => break,
                 Flow::Next | Flow::Continue => self.run_all(step)?,
                 flow @ Flow::Return(_) => return Ok(flow),
             };
+            *finished += 1;
             if let Some(iteration) = self.frame.dual.as_mut().and_then(|path| path.iterations.last_mut()) {
-                *iteration += 1;
+                *iteration = *finished;
             }
         }
         Ok(Flow::Next)
@@ -101,11 +121,13 @@ impl<'a> Machine<'a> {
 
     #[inline(never)]
     fn assert(&mut self, condition: &'a Expr, message: Option<&'a Expr>, at: Span) -> Outcome<()> {
-        if self.eval(condition)?.bool() {
+        let mut operands = vec![];
+        if self.decide(condition, &mut operands)? {
             return Ok(());
         }
         let message = message.map(|message| self.message(message)).transpose()?;
-        Err(self.failure(FailureKind::Assertion(message), at))
+        let failure = self.failure(FailureKind::Assertion(message), at);
+        Err(self.with_operands(failure, &operands))
     }
 
     /// A message is evaluated where its statement is, whatever its own label: the prove side sees literals too.

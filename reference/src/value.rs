@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use zksc_base::{ClassId, Field, Label, Proof};
+use zksc_base::{BigUint, ClassId, Field, Label, Proof};
 
 #[derive(Clone, Default)]
 pub enum Val {
@@ -13,6 +13,8 @@ pub enum Val {
     Void,
     Bool(bool),
     Int(i128),
+    /// A wide integer or a modular number.
+    Big(Rc<Big>),
     Field(Field),
     Enum(u32),
     Null,
@@ -34,6 +36,11 @@ pub struct Location {
 }
 
 impl Location {
+    /// The cell for a reader that is on neither side.
+    pub fn either(&self) -> &Rc<Node> {
+        self.cell(if self.compute.is_some() { Label::C } else { Label::P })
+    }
+
     /// The cell that `side` reads. Only CP writes to a pair, so CP may read either half.
     pub fn cell(&self, side: Label) -> &Rc<Node> {
         let cell = if side == Label::P { &self.prove } else { &self.compute };
@@ -52,6 +59,21 @@ impl Val {
     pub fn int(&self) -> i128 {
         let Val::Int(value) = self else { unreachable!("{TYPED}") };
         *value
+    }
+
+    pub fn big(value: BigUint) -> Val {
+        let big = Big(value);
+        LIVE_BYTES.set(live_bytes() + big.bytes());
+        Val::Big(Rc::new(big))
+    }
+
+    /// An unsigned integer of any width, or the canonical value of a field element or a modular number.
+    pub fn natural(&self) -> BigUint {
+        match self {
+            Val::Big(big) => big.0.clone(),
+            Val::Field(value) => (*value).into(),
+            _ => u128::try_from(self.int()).expect(TYPED).into(),
+        }
     }
 
     pub fn field(&self) -> Field {
@@ -110,6 +132,22 @@ impl Val {
     }
 }
 
+/// It counts towards [`live_bytes`].
+#[derive(PartialEq, Eq)]
+pub struct Big(BigUint);
+
+impl Big {
+    pub fn bytes(&self) -> usize {
+        NODE_BYTES + self.0.bits() as usize / 8
+    }
+}
+
+impl Drop for Big {
+    fn drop(&mut self) {
+        LIVE_BYTES.set(live_bytes() - self.bytes());
+    }
+}
+
 /// The items of an array, an object or a list, or the one item of a cell.
 pub struct Node {
     /// Their number changes only through the methods below, which keep [`live_bytes`] right.
@@ -129,7 +167,7 @@ pub const ITEM_BYTES: usize = size_of::<Val>();
 /// A node, its two reference counts, and the allocator's headers.
 const NODE_BYTES: usize = size_of::<Node>() + 48;
 
-/// Roughly what this thread's nodes take up.
+/// Roughly what this thread's nodes and wide numbers take up.
 pub fn live_bytes() -> usize {
     LIVE_BYTES.get()
 }

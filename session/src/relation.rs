@@ -73,7 +73,7 @@ impl Relation<'_> {
     pub fn circom_input(&self, mut scalars: &[Field]) -> Json {
         let entries = self.signals.iter().filter(|signal| signal.width > 0).map(|signal| {
             let own = scalars.split_off(..signal.width).expect("a scalar for each part of each signal");
-            let flat = matches!(signal.ty, Type::Array(..) | Type::Class(_));
+            let flat = signal.width > 1 || matches!(signal.ty, Type::Array(..) | Type::Class(_));
             (signal.circom.clone(), if flat { json::signals(own) } else { Json::from(own[0].to_string()) })
         });
         entries.collect()

@@ -218,6 +218,10 @@ impl Host for Recorder<'_> {
         self.session.prove(request, at)
     }
 
+    fn take_refused(&mut self) -> Option<ProofRequest> {
+        self.session.take_refused()
+    }
+
     fn print(&mut self, ty: &Type, value: &Value, at: Span) -> Result<(), Failure> {
         self.session.print(ty, value, at)
     }

@@ -10,7 +10,7 @@ use rand::seq::SliceRandom;
 use zksc::pipeline::Source;
 use zksc_base::host::ProofRequest;
 use zksc_base::layout::{self, Leaf};
-use zksc_base::{Failure, Field, Schema, Value};
+use zksc_base::{BigUint, Failure, Field, Schema, Value};
 use zksc_session::relation::{Relation, Signal};
 
 use crate::compare::{Counts, Disagreement, describe};
@@ -131,17 +131,21 @@ fn leave_a_type(
     let leaves = relations[0].signals.iter().flat_map(|signal| layout::leaves(schema, &signal.ty));
     let outsides = leaves.enumerate().flat_map(|(position, leaf)| {
         let outside = match leaf {
-            Leaf::Bool => vec![-1, 2],
-            Leaf::Int(int) => vec![int.lowest() - 1, int.highest() + 1],
-            Leaf::Below(limit) => vec![-1, i128::from(limit)],
-            Leaf::Field | Leaf::Proof => vec![],
+            Leaf::Bool => Some((-1, Field::from(2))),
+            Leaf::Int(int) => Some((int.lowest() - 1, Field::from(int.highest() + 1))),
+            Leaf::Bits(bits) => Some((-1, Field::from(BigUint::ONE << bits))),
+            Leaf::Below(limit) => Some((-1, Field::from(limit))),
+            Leaf::Field | Leaf::Proof => None,
         };
-        outside.into_iter().map(move |value| (position, value))
+        outside
+            .into_iter()
+            .flat_map(|(below, above)| [Field::from(below), above])
+            .map(move |value| (position, value))
     });
     let Some(&(position, value)) = outsides.collect::<Vec<_>>().choose(rng) else { return Ok(()) };
     for (level, relation) in relations.iter().enumerate() {
         let mut scalars = relation.scalars(schema, request);
-        scalars[position] = Field::from(value);
+        scalars[position] = value;
         if satisfied(relation, &scalars) {
             let details = format!("{request:?}\nwith {value} as scalar {position}");
             return Err(Disagreement::new(

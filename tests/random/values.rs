@@ -3,7 +3,7 @@
 use ark_ff::{Field as _, UniformRand};
 use rand::Rng;
 use rand::rngs::StdRng;
-use zksc_base::{ClassId, Field, IntType, Schema, Type, Value};
+use zksc_base::{BigUint, ClassId, Field, IntType, Schema, Type, Value, big};
 
 pub fn int(rng: &mut StdRng, ty: IntType) -> i128 {
     let power = 1i128 << rng.gen_range(0..ty.bits);
@@ -32,12 +32,40 @@ pub fn field(rng: &mut StdRng) -> Field {
     }
 }
 
+/// The highest value of an integer or modular type.
+pub fn highest(ty: &Type) -> BigUint {
+    match ty {
+        Type::Mod(modulus) => modulus.value() - 1u8,
+        _ => big::highest(ty.unsigned_bits().unwrap_or(63)),
+    }
+}
+
+/// A value of a wide or modular type.
+pub fn big(rng: &mut StdRng, ty: &Type) -> BigUint {
+    let (most, small) = (highest(ty), rng.gen_range(0..3u8));
+    let bits = rng.gen_range(0..=most.bits());
+    let noise: Vec<u8> = (0..most.bits() / 8 + 8).map(|_| rng.r#gen()).collect();
+    let size = &most + 1u8;
+    let value = match rng.gen_range(0..20) {
+        0..=6 => rng.gen_range(0..8u8).into(),
+        7 => rng.gen_range(0..300u16).into(),
+        8..=10 => most + &size - small,
+        11..=12 => (BigUint::ONE << bits) + small - 1u8,
+        13 => (BigUint::ONE << (bits / 32 * 32)) + small - 1u8,
+        14 => BigUint::from(-Field::ONE) + small,
+        15..=17 => BigUint::from_bytes_le(&noise) & big::highest(bits as usize),
+        _ => BigUint::from_bytes_le(&noise),
+    };
+    value % size
+}
+
 /// A proof is always the dummy one.
 pub fn any(rng: &mut StdRng, schema: &Schema, ty: &Type) -> Value {
     match ty {
         Type::Void => Value::Void,
         Type::Bool => Value::Bool(rng.r#gen()),
         Type::Int(ty) => Value::Int(int(rng, *ty)),
+        Type::Wide(_) | Type::Mod(_) => Value::Big(big(rng, ty)),
         Type::Field => Value::Field(field(rng)),
         Type::Enum(id) => Value::Enum(rng.gen_range(0..schema.enumeration(*id).variants.len() as u32)),
         Type::Array(element, length) => {
@@ -61,6 +89,10 @@ pub fn perturb(rng: &mut StdRng, schema: &Schema, ty: &Type, value: &mut Value) 
     match (ty, value) {
         (_, Value::Bool(value)) => *value = !*value,
         (Type::Int(int), Value::Int(value)) if rng.r#gen() && int.contains(*value + step) => *value += step,
+        (_, Value::Big(value)) if rng.r#gen() => {
+            let size = highest(ty) + 1u8;
+            *value = if step > 0 { &*value + 1u8 } else { &*value + &size - 1u8 } % size;
+        }
         (_, Value::Field(value)) if rng.r#gen() => *value += Field::from(step),
         (Type::Array(element, length), Value::Array(items)) if *length > 0 => {
             let item = &mut items[rng.gen_range(0..*length)];

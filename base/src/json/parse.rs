@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
-use super::{Json, JsonError};
+use super::{Json, JsonError, advice};
 use crate::limits::{MAX_JSON_VALUES, MAX_VALUE_DEPTH};
 
 pub fn parse(text: &str) -> Result<Json, JsonError> {
@@ -21,7 +21,7 @@ pub fn screen(text: &str) -> Result<(), JsonError> {
     let screened = Screen { depth: 0, path: &path, values: &values }
         .deserialize(&mut reader)
         .and_then(|()| reader.end());
-    screened.map_err(|error| JsonError { problem: error.to_string(), ..path.into_inner() })
+    screened.map_err(|error| JsonError { problem: advice::on_syntax(text, &error), ..path.into_inner() })
 }
 
 fn reader(text: &str) -> serde_json::Deserializer<serde_json::de::StrRead<'_>> {

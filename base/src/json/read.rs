@@ -13,6 +13,8 @@ pub fn read_value(schema: &Schema, ty: &Type, json: &Json) -> Result<Value, Json
         (Type::Void, _) => Err(mismatch("`null`")),
         (Type::Bool, _) => boolean(json).map(Value::Bool).ok_or_else(|| mismatch("`true` or `false`")),
         (Type::Int(int), _) => number::integer(json, *int).map(Value::Int),
+        (Type::Wide(bits), _) => number::wide(json, *bits).map(Value::Big),
+        (Type::Mod(modulus), _) => number::modular(json, *modulus).map(Value::Big),
         (Type::Field, _) => number::field(json).map(Value::Field),
         (Type::Enum(id), _) => {
             let variants = &schema.enumeration(*id).variants;

@@ -126,6 +126,7 @@ impl Analysis<'_> {
         match op.kind {
             OpKind::Copy => return,
             OpKind::If => *live = op.regions.iter().flat_map(|arm| self.block(arm, live)).collect(),
+            OpKind::Attempt => *live = self.block(&op.regions[0], live),
             OpKind::Scope | OpKind::While => self.breakable(op, live),
             _ => {}
         }

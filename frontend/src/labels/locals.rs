@@ -120,7 +120,7 @@ impl Labeller<'_, '_> {
             StmtKind::Let(..) | StmtKind::Assign { .. } => self.assignment(stmt),
             StmtKind::Supply { .. } | StmtKind::Witness { .. } => Label::C,
             StmtKind::Assert { .. } | StmtKind::Fail(_) => Label::P,
-            StmtKind::Return(_) => Label::CP,
+            StmtKind::Return(_) | StmtKind::Log(_) => Label::CP,
             StmtKind::Break | StmtKind::Continue => self.exit(stmt),
             StmtKind::Expr(_) => label_of(
                 self.view

@@ -166,7 +166,7 @@ impl<'c> Builder<'c> {
         self.number(op.results(), info.as_slice()).pop()
     }
 
-    /// An `If`, `While`, `Scope` or `Proof`.
+    /// An `If`, `While`, `Scope`, `Attempt` or `Proof`.
     pub fn structured(
         &mut self,
         kind: &OpKind,
@@ -278,6 +278,7 @@ impl<'c> Builder<'c> {
                 vec![("predicate", encoder.predicate(*id)), ("input", context.number(*input))]
             }
             OpKind::Descend(site) => vec![("site", context.string(site))],
+            OpKind::Attempt => encoder.flags(&[("attempt", true)]),
             OpKind::Witness { free } => encoder.flags(&[("free", *free)]),
             OpKind::Begin(id) | OpKind::Prove(id) | OpKind::Verify(id) | OpKind::Proof(id) => {
                 vec![("predicate", encoder.predicate(*id))]

@@ -6,7 +6,7 @@ use zksc_base::{ClassId, Label, PredicateId, Schema, Span, Type, Value};
 
 use super::locate::Sources;
 use super::raw::{Attr, Context, Draft, Loc, NewOp, Ty};
-use super::spelling::{INTEGERS, LABELS, name_in};
+use super::spelling::{LABELS, name_in};
 
 pub type Attributes<'c> = Vec<(&'static str, Attr<'c>)>;
 
@@ -48,7 +48,9 @@ impl<'c> Encoder<'c> {
         match ty {
             Type::Void => "none".into(),
             Type::Bool => "i1".into(),
-            Type::Int(int) => name_in(&INTEGERS, *int).into(),
+            Type::Int(int) => format!("{}{}", if int.signed { "si" } else { "ui" }, int.bits),
+            Type::Wide(bits) => format!("ui{bits}"),
+            Type::Mod(modulus) => named("mod", &modulus.to_string()),
             Type::Field => "!zk.field".into(),
             Type::String => "!zk.string".into(),
             Type::Array(element, length) => format!("!zk.array<{}, {length}>", self.type_text(element)),
@@ -67,6 +69,7 @@ impl<'c> Encoder<'c> {
             (_, Value::Null) => context.unit(),
             (_, Value::Bool(value)) => context.boolean(*value),
             (_, Value::Int(value)) => self.ty(ty).integer(*value as i64),
+            (_, Value::Big(value)) => context.string(&value.to_string()),
             (_, Value::Field(value)) => context.string(&value.to_string()),
             (_, Value::String(text)) => context.string(text),
             (Type::Enum(id), Value::Enum(position)) => {

@@ -1,6 +1,6 @@
 //! The names that operations, labels and hashes have in MLIR.
 
-use zksc_base::{BinaryOp, ByteHash, IntType, Label, UnaryOp};
+use zksc_base::{BinaryOp, ByteHash, Label, UnaryOp};
 
 use crate::view::OpKind;
 
@@ -8,14 +8,6 @@ pub const LABELS: [(&str, Label); 3] = [("C", Label::C), ("P", Label::P), ("CP",
 
 pub const HASHES: [(&str, ByteHash); 3] =
     [("sha256", ByteHash::Sha256), ("keccak256", ByteHash::Keccak256), ("sha3", ByteHash::Sha3)];
-
-pub const INTEGERS: [(&str, IntType); 5] = [
-    ("si64", IntType::INT),
-    ("ui8", IntType::U8),
-    ("ui16", IntType::U16),
-    ("ui32", IntType::U32),
-    ("ui64", IntType::U64),
-];
 
 pub fn name_in<T: PartialEq>(table: &[(&'static str, T)], item: T) -> &'static str {
     table.iter().find(|entry| entry.1 == item).expect("the table names all that the language has").0
@@ -92,7 +84,17 @@ operations! {
     "poseidon" => [Poseidon],
     "to_bits" => [ToBits],
     "from_bits" => [FromBits],
+    "mul_mod" => [MulMod],
+    "inv_mod" => [InvMod],
+    "pow_mod" => [PowMod],
+    "pow" => [Pow],
+    "from_be_bytes" => [FromBytes { big_endian: true }],
+    "from_le_bytes" => [FromBytes { big_endian: false }],
+    "to_be_bytes" => [ToBytes { big_endian: true }],
+    "to_le_bytes" => [ToBytes { big_endian: false }],
     "print" => [Print],
+    "describe" => [Describe],
+    "log" => [Log],
     "random_field" => [RandomField],
     "load_file" => [LoadFile],
     "save_file" => [SaveFile],
@@ -121,7 +123,7 @@ operations! {
     "prove" => Prove(_),
     "verify" => Verify(_),
     "claim" => Claim(_),
-    "scf.execute_region" => Scope | Proof(_),
+    "scf.execute_region" => Scope | Attempt | Proof(_),
 }
 
 /// Whether its operands can differ in type, and so each goes through an `operand` operation.

@@ -7,7 +7,7 @@ use crate::view::{Block, End, Function, FunctionKind, Op, OpKind, ValueId, View}
 
 pub fn check(view: &View, function: &Function) -> Checked {
     let uniform = function.kind != FunctionKind::Dual;
-    let place = Place { sides: function.label, uniform, one_sided: false, proof: None };
+    let place = Place { sides: function.label, uniform, one_sided: false, logged: false, proof: None };
     let facts = vec![Facts::default(); function.values.len()];
     let mut checker = Checker { view, function, facts, targets: vec![] };
     checker.define(&function.body.params, place, function.span)?;
@@ -23,6 +23,8 @@ struct Place {
     uniform: bool,
     /// Under a condition that one side cannot see.
     one_sided: bool,
+    /// In an argument of a `log`, which writes through nothing and so may pass on one side's half of a value.
+    logged: bool,
     /// The innermost proof.
     proof: Option<PredicateId>,
 }
@@ -113,13 +115,16 @@ impl<'a> Checker<'a> {
     }
 
     fn keep(&self, value: ValueId, sides: Label, place: Place, span: Span) -> Checked {
-        require(!self.read(value, sides, place, span)?, span, || {
+        require(!self.read(value, sides, place, span)? || place.logged, span, || {
             format!("{sides} alone writes through, keeps or passes on a context-aware CP value")
         })
     }
 
     fn op(&mut self, op: &'a Op, place: Place) -> Checked {
-        fits(op.label, place, op.span, || name(self.view, op))?;
+        let is_log = matches!(op.kind, OpKind::Attempt | OpKind::Log);
+        fits(op.label, Place { uniform: place.uniform && !is_log, ..place }, op.span, || {
+            name(self.view, op)
+        })?;
         self.check_sides(op, place)?;
         let inner = Place { sides: op.label, ..place };
         self.define(&op.results, inner, op.span)?;
@@ -135,8 +140,10 @@ impl<'a> Checker<'a> {
                 self.targets.pop();
                 Ok(())
             }
+            OpKind::Attempt => self.block(&op.regions[0], Some(op), Place { logged: true, ..inner }),
             OpKind::Proof(id) => {
-                let body = Place { sides: Label::CP, uniform: false, one_sided: false, proof: Some(id) };
+                let body =
+                    Place { sides: Label::CP, uniform: false, one_sided: false, proof: Some(id), ..place };
                 self.block(&op.regions[0], Some(op), body)
             }
             _ => self.operands(op, place),
@@ -179,7 +186,7 @@ impl<'a> Checker<'a> {
         }
         let required = match op.kind {
             NewList | ListGet | ListSet | ListLength | Push | Pop | Print | RandomField | LoadFile
-            | SaveFile => Label::C,
+            | SaveFile | Describe | Log => Label::C,
             Supply | Begin(_) | Prove(_) | Proof(_) | Claim(_) => Label::C,
             Constant(Value::Null) if is(op.results.first(), |ty| matches!(ty, Type::Class(_))) => Label::C,
             Binary(BinaryOp::Eq | BinaryOp::Ne) if is(op.operands.first(), |ty| *ty == Type::String) => {

@@ -14,7 +14,7 @@ pub fn check(view: &View, function: &Function) -> Checked {
 struct Checker<'a> {
     view: &'a View,
     function: &'a Function,
-    /// The enclosing loops, scopes and proofs, innermost last.
+    /// The enclosing loops, scopes, attempts and proofs, innermost last.
     targets: Vec<&'a Op>,
     /// The predicates whose `Begin` has had no `Prove` yet.
     begun: Vec<PredicateId>,
@@ -33,7 +33,8 @@ impl<'a> Checker<'a> {
         let outer = self.begun.len();
         for op in &block.ops {
             self.op(op, outer)?;
-            let is_target = matches!(op.kind, OpKind::While | OpKind::Scope | OpKind::Proof(_));
+            let is_target =
+                matches!(op.kind, OpKind::While | OpKind::Scope | OpKind::Attempt | OpKind::Proof(_));
             self.targets.extend(is_target.then_some(op));
             op.regions.iter().try_for_each(|region| self.block(region, Some(op)))?;
             self.targets.pop_if(|_| is_target);
@@ -61,6 +62,9 @@ impl<'a> Checker<'a> {
         if left.iter().any(is_proof) {
             return Err("an exit leaves a proof");
         }
+        if left.iter().any(|op| op.kind == OpKind::Attempt) {
+            return Err("an exit leaves an attempt");
+        }
         if fits { Ok(()) } else { Err("an exit does not have the types of its target's results") }
     }
 
@@ -76,6 +80,10 @@ impl<'a> Checker<'a> {
             }
             OpKind::Proof(id) => {
                 rule(self.is_proof(op, id), "must run from a `begin` to a `prove` of its predicate")?
+            }
+            OpKind::Attempt => rule(op.label == Label::C, "is an attempt, which runs only at C")?,
+            OpKind::Begin(_) | OpKind::Supply if self.targets.iter().any(|op| op.kind == OpKind::Attempt) => {
+                rule(false, "cannot be in an attempt")?
             }
             OpKind::Begin(id) => {
                 let starts = |proof: &&Op| {

@@ -95,6 +95,7 @@ impl<'a> Checker<'a> {
             // MLIR checks these against their regions and callees, and `structure` checks their exits.
             If | Scope | Proof(_) | Call(_) => true,
             While => operands == results,
+            Attempt => results == [&Type::String],
             Dispatch(id) => {
                 let method = &self.view.methods[id.index()];
                 let target = &self.view.functions[method.targets[0].index()];
@@ -113,15 +114,18 @@ impl<'a> Checker<'a> {
     fn accepts_value(&self, kind: &OpKind, operands: &[&'a Type], result: &Type) -> bool {
         use OpKind::*;
         let schema = self.schema;
-        let is_number = |ty: &Type| matches!(ty, Type::Int(_) | Type::Field);
+        let is_number = |ty: &Type| matches!(ty, Type::Int(_) | Type::Wide(_) | Type::Mod(_) | Type::Field);
+        let is_unsigned = |ty: &Type| ty.unsigned_bits().is_some();
         let is_bits = |ty: &Type| matches!(ty, Type::Array(bit, _) if **bit == Type::Bool);
         match (kind, operands, result) {
             (Constant(value), [], _) => !matches!(value, Value::Array(_) | Value::Object(..)),
             (Global(id), [], _) => self.view.globals[id.index()].ty == *result,
             (Unary(UnaryOp::Neg), [_], _) => is_number(result),
-            (Unary(UnaryOp::Not), [_], Type::Int(_) | Type::Bool) => true,
+            (Unary(UnaryOp::Not), [_], Type::Int(_) | Type::Wide(_) | Type::Bool) => true,
             (Binary(op), [left, right], _) => accepts_binary(*op, left, right),
-            (Cast, [Type::Int(_) | Type::Field | Type::Bool | Type::Enum(_)], _) => is_number(result),
+            (Cast, [from], _) => {
+                (is_number(from) || matches!(from, Type::Bool | Type::Enum(_))) && is_number(result)
+            }
             (Upcast, [from], _) => self.is_subtype(from, result),
             (Downcast, [from], _) => self.is_subtype(result, from),
             (InstanceOf(_), [Type::Class(_)], _) | (CheckIndex(_), [Type::Int(_)], _) => true,
@@ -140,6 +144,12 @@ impl<'a> Checker<'a> {
             (Poseidon, _, _) => (1..=MAX_INPUTS).contains(&operands.len()),
             (Hash(_), [bytes], _) => is_bytes(bytes, None) && is_bytes(result, Some(32)),
             (ToBits, _, bits) | (FromBits, &[bits], _) => is_bits(bits),
+            (MulMod | InvMod | PowMod, _, _) => operands.iter().copied().all(is_unsigned),
+            (Pow, [_, exponent], Type::Field | Type::Mod(_)) => is_unsigned(exponent),
+            (FromBytes { .. }, &[bytes], number) | (ToBytes { .. }, &[number], bytes) => {
+                number.unsigned_bits().is_some_and(|bits| bits % 8 == 0 && is_bytes(bytes, Some(bits / 8)))
+            }
+            (Describe, _, _) => true,
             (Witness { .. }, _, _) => !schema.is_context_aware(result),
             // `structure` matches these with their predicate's inputs.
             (Bind(_) | Declare(..), _, _) => true,
@@ -167,7 +177,12 @@ fn accepts_effect(kind: &OpKind, operands: &[&Type]) -> bool {
     match (kind, operands) {
         (OpKind::Push, [list, value]) => list.element() == Some(*value),
         (
-            OpKind::Assert(_) | OpKind::Fail { .. } | OpKind::Print | OpKind::SaveFile | OpKind::Begin(_),
+            OpKind::Assert(_)
+            | OpKind::Fail { .. }
+            | OpKind::Print
+            | OpKind::Log
+            | OpKind::SaveFile
+            | OpKind::Begin(_),
             _,
         ) => true,
         _ => false,
@@ -177,11 +192,14 @@ fn accepts_effect(kind: &OpKind, operands: &[&Type]) -> bool {
 /// IRDL has tied the result's type to the operands'.
 fn accepts_binary(op: BinaryOp, left: &Type, right: &Type) -> bool {
     use BinaryOp::*;
+    if matches!(op, Shl | Shr | Rotl | Rotr) {
+        return matches!((left, right), (Type::Int(_) | Type::Wide(_), Type::Int(_)));
+    }
     matches!(
         (op, left, right),
-        (_, Type::Int(_), Type::Int(_))
+        (_, Type::Int(_) | Type::Wide(_), _)
             | (Eq | Ne, _, _)
-            | (Add | Sub | Mul | Div, Type::Field, _)
+            | (Add | Sub | Mul | Div, Type::Field | Type::Mod(_), _)
             | (And | Or | Xor, Type::Bool, _)
     )
 }

@@ -17,6 +17,7 @@
 
 mod control;
 mod expression;
+mod log;
 mod place;
 mod proof;
 mod statement;

@@ -56,6 +56,7 @@ impl Lowering<'_, '_> {
             }
             StmtKind::Assert { condition, message } => self.assert(condition, message.as_ref(), site)?,
             StmtKind::Fail(message) => self.fail(message, false, site)?,
+            StmtKind::Log(args) => self.log(args, site),
         }
         Ok(())
     }

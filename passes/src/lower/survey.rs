@@ -57,7 +57,7 @@ impl Survey {
             StmtKind::Assert { condition, message } => {
                 [condition].into_iter().chain(message).for_each(|x| self.visit(x))
             }
-            StmtKind::Break | StmtKind::Continue => {}
+            StmtKind::Break | StmtKind::Continue | StmtKind::Log(_) => {}
         }
     }
 

@@ -85,7 +85,7 @@ impl<'s, 'a, 'c> Body<'s, 'a, 'c> {
         match op.kind {
             OpKind::Proof(_) => return self.inline(op),
             OpKind::If if !self.sees(op.operands[0]) => return self.inline(op),
-            OpKind::If | OpKind::While | OpKind::Scope => self.structured(op, site),
+            OpKind::If | OpKind::While | OpKind::Scope | OpKind::Attempt => self.structured(op, site),
             _ => {
                 let result = self.plain(op, site);
                 self.define(&op.results, result);

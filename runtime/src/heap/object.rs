@@ -99,6 +99,12 @@ impl Address {
         unsafe { std::slice::from_raw_parts(self.pointer(), length) }
     }
 
+    /// As `slice`. No other slice of these bytes may be in use.
+    pub fn slice_mut<'a, T>(self, length: usize) -> &'a mut [T] {
+        // SAFETY: see the type.
+        unsafe { std::slice::from_raw_parts_mut(self.pointer(), length) }
+    }
+
     pub fn fill(self, byte: u8, bytes: usize) {
         // SAFETY: see the type.
         unsafe { self.pointer::<u8>().write_bytes(byte, bytes) }

@@ -5,8 +5,9 @@ use zksc_base::limits::MAX_VALUE_DEPTH;
 use zksc_base::value::Evidence;
 use zksc_base::{ClassId, FailureKind, IntType, Type, Value};
 
-use super::layout::{CELL_VALUE, LIST_ITEMS, LIST_LENGTH, Shape, stored_bytes};
+use super::layout::{CELL_VALUE, LIST_ITEMS, LIST_LENGTH, Shape, limb_count, stored_bytes};
 use super::machine::Machine;
+use super::wide;
 use crate::heap::{Address, OutOfMemory};
 
 /// Shared parts are repeated in a tree, so a small heap can stand for one of any size.
@@ -34,6 +35,10 @@ impl Machine<'_> {
             _ => REAL_PROOF_WEIGHT,
         };
         self.heap.allocate_handle(value, weight)
+    }
+
+    pub(super) fn new_string(&mut self, text: &str) -> Result<Address, OutOfMemory> {
+        self.allocating(|machine| machine.handle_of(Value::String(text.into())))
     }
 
     /// Stores a fresh copy of the value at `place`.
@@ -77,6 +82,11 @@ impl Machine<'_> {
                 Ok(cell)
             }
             (Type::Class(_) | Type::Proof(_), Value::Null) => Ok(Address::NULL),
+            (_, Value::Big(value)) => {
+                let number = self.zeroed(Shape::number(ty))?;
+                wide::store(ty, number, value.iter_u64_digits());
+                Ok(number)
+            }
             (Type::Array(element, _), Value::Array(items)) => self.build_array(element, items),
             (Type::List(element), Value::Array(items)) => {
                 let array = self.build_array(element, items)?;
@@ -134,6 +144,10 @@ impl Reader<'_, '_> {
                 _ => place.get::<u64>().into(),
             }),
             _ if place.get::<Address>().is_null() => Value::Null,
+            Type::Wide(_) | Type::Mod(_) => {
+                self.count(limb_count(ty) / 4)?;
+                Value::Big(wide::load(ty, place.get()))
+            }
             Type::String | Type::Proof(_) => self.machine.heap.handle(place.get()).clone(),
             Type::Ref(target) => self.read(target, place.get::<Address>().plus(CELL_VALUE), depth)?,
             Type::Array(element, length) => self.read_array(element, place.get(), *length, depth + 1)?,
@@ -183,11 +197,14 @@ impl Reader<'_, '_> {
             let why = format!("the value nests more deeply than the limit of {MAX_VALUE_DEPTH}");
             return Err(FailureKind::Refused(why));
         }
-        self.parts = self.parts.saturating_add(parts);
+        self.count(parts)?;
         let mut values = Vec::new();
-        if self.parts > MAX_VALUE_PARTS || values.try_reserve_exact(parts).is_err() {
-            return Err(FailureKind::OutOfMemory);
-        }
+        values.try_reserve_exact(parts).map_err(|_| FailureKind::OutOfMemory)?;
         Ok(values)
+    }
+
+    fn count(&mut self, parts: usize) -> Result<(), FailureKind> {
+        self.parts = self.parts.saturating_add(parts);
+        if self.parts > MAX_VALUE_PARTS { Err(FailureKind::OutOfMemory) } else { Ok(()) }
     }
 }

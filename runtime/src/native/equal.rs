@@ -5,6 +5,7 @@ use zksc_base::{ClassId, Type};
 
 use super::layout::{compares_by_bytes, stored_bytes};
 use super::machine::Machine;
+use super::wide;
 use crate::heap::Address;
 
 /// After this many pairs, each is remembered: values that share their parts would take exponential time.
@@ -36,6 +37,7 @@ impl<'a> Comparison<'_, 'a> {
     fn objects_match(&mut self, ty: &'a Type, left: Address, right: Address) -> bool {
         match ty {
             _ if left.is_null() || right.is_null() => false,
+            Type::Wide(_) | Type::Mod(_) => wide::limbs(ty, left) == wide::limbs(ty, right),
             Type::Array(element, length) => {
                 self.places_match(element, left.payload(), right.payload(), *length)
             }

@@ -1,11 +1,17 @@
 //! The list of the functions that generated code calls.
 
-use zksc_base::ByteHash;
+use zksc_base::{BinaryOp, ByteHash};
 
-use super::{arithmetic, equal, inputs, io, machine, memory, proofs, trace};
+use super::{arithmetic, equal, inputs, io, machine, memory, proofs, trace, wide};
 
 /// Generated code names a hash by its position here.
 pub const BYTE_HASHES: [ByteHash; 3] = [ByteHash::Sha256, ByteHash::Keccak256, ByteHash::Sha3];
+
+/// Likewise for the operators that give a wide or modular number.
+pub const WIDE_OPERATORS: [BinaryOp; 15] = {
+    use BinaryOp::*;
+    [Add, Sub, Mul, Div, Rem, WrappingAdd, WrappingSub, WrappingMul, And, Or, Xor, Shl, Shr, Rotl, Rotr]
+};
 
 macro_rules! helpers {
     ($($name:ident = $module:ident::$function:ident($($parameter:tt),*),)*) => {
@@ -40,6 +46,7 @@ macro_rules! helpers {
 
 helpers! {
     Unwind = machine::unwind(_),
+    Recover = machine::recover(_),
     Allocate = memory::allocate(_),
     CloneArray = memory::clone_array(_),
     Replicate = memory::replicate(_, _, _),
@@ -56,6 +63,17 @@ helpers! {
     FromBits = arithmetic::from_bits(_, _, _),
     Poseidon = arithmetic::poseidon(_, _),
     HashBytes = arithmetic::hash_bytes(_, _, _, _),
+    WideOperate = wide::wide_operate(_, _, _, _, _),
+    WideCompare = wide::wide_compare(_, _, _),
+    WideCast = wide::wide_cast(_, _, _, _),
+    MulMod = wide::mul_mod(_, _, _),
+    InvMod = wide::inv_mod(_, _, _),
+    PowMod = wide::pow_mod(_, _, _, _),
+    Pow = wide::pow(_, _, _, _),
+    FromBytes = wide::from_bytes(_, _, _, _),
+    ToBytes = wide::to_bytes(_, _, _, _),
+    Describe = io::describe(_, _),
+    Log = io::log(_, _),
     Fail = io::fail(_, _),
     Print = io::print(_, _, _),
     RandomField = io::random_field(_),

@@ -1,7 +1,8 @@
 //! Messages, output, files and randomness.
 
-use zksc_base::FailureKind;
+use zksc_base::{FailureKind, show};
 
+use super::layout::BUFFER_STRIDE;
 use super::machine::{DONE, Machine};
 use crate::heap::Address;
 
@@ -20,6 +21,25 @@ pub(super) extern "C" fn print(machine: &mut Machine, ty: usize, buffer: Address
         let (ty, at) = (machine.ty(ty), machine.span(site));
         let value = machine.read(ty, buffer)?;
         machine.host.print(ty, &value, at)?;
+        Ok(DONE)
+    })
+}
+
+/// Gives a string.
+pub(super) extern "C" fn describe(machine: &mut Machine, ty: usize, buffer: Address) -> usize {
+    machine.attempt(|machine| {
+        let ty = machine.ty(ty);
+        let text = show::value(&machine.image.schema, ty, &machine.read(ty, buffer)?);
+        Ok(machine.new_string(&text)?.0)
+    })
+}
+
+/// The buffer has `count` strings.
+pub(super) extern "C" fn log(machine: &mut Machine, buffer: Address, count: usize) -> usize {
+    machine.attempt(|machine| {
+        let texts = (0..count).map(|index| machine.string(buffer.plus(index * BUFFER_STRIDE).get()));
+        let line = texts.collect::<Vec<_>>().join(" ");
+        machine.host.log(&line);
         Ok(DONE)
     })
 }

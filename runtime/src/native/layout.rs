@@ -1,6 +1,7 @@
 //! How values lie in memory. Generated code and the helpers both follow this file.
 //!
-//! A number, `bool` or enum is stored in place, a field as four words in Montgomery form. Anything else is a pointer.
+//! An integer of up to 64 bits, a `bool` or an enum is stored in place, and a field as four words in Montgomery form.
+//! Anything else is a pointer.
 
 use zksc_base::{ClassId, Field, Schema, Type};
 
@@ -33,10 +34,15 @@ pub fn stored_bytes(ty: &Type) -> usize {
     }
 }
 
+/// A wide or modular number is a header and this many words, least significant first. It never changes.
+pub fn limb_count(ty: &Type) -> usize {
+    ty.big_bits().expect("a wide or modular type").div_ceil(64)
+}
+
 /// Whether `==` is the equality of the stored bytes: for a pointer, identity.
 pub fn compares_by_bytes(schema: &Schema, ty: &Type) -> bool {
     match ty {
-        Type::Array(..) | Type::String | Type::Proof(_) => false,
+        Type::Wide(_) | Type::Mod(_) | Type::Array(..) | Type::String | Type::Proof(_) => false,
         // An object of a subclass that is not context-aware has no identity.
         Type::Class(class) => schema.family(*class).all(|member| schema.class(member).context_aware),
         _ => true,
@@ -68,6 +74,10 @@ impl Shape {
             _ => Kind::Plain,
         };
         Self::with_payload(kind, stored_bytes(element).saturating_mul(length))
+    }
+
+    pub fn number(ty: &Type) -> Self {
+        Self::with_payload(Kind::Plain, limb_count(ty) * WORD)
     }
 
     pub fn cell(value: &Type) -> Self {

@@ -4,9 +4,10 @@ use std::any::Any;
 use std::mem::offset_of;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use zksc_base::{Failure, FailureKind, Host, Span, Type, Value};
+use zksc_base::{Failure, FailureKind, Host, Span, Type, Value, show};
 
 use super::layout::BUFFER_STRIDE;
+use super::wide::Operands;
 use super::{Cause, Image, Static};
 use crate::heap::{self, Address, Heap, OutOfMemory, WORD, stack};
 
@@ -33,6 +34,7 @@ pub(super) struct Machine<'a> {
     pub host: &'a mut dyn Host,
     /// For each open block, the witnesses that it has reached.
     pub blocks: Vec<Vec<(String, Value)>>,
+    pub operands: Operands,
     statics: Vec<Address>,
     stack_top: usize,
     stop: Option<Stop>,
@@ -91,6 +93,7 @@ pub unsafe fn run(
         image,
         host,
         blocks: vec![],
+        operands: Operands::default(),
         statics: vec![],
         stack_top,
         stop: None,
@@ -200,6 +203,18 @@ pub(super) extern "C" fn unwind(machine: &mut Machine, site: usize) -> usize {
     add_calls(&mut failure, &site.inlined);
     machine.stop = Some(failure.into());
     DONE
+}
+
+/// Ends a failure in an argument of a `log`, and gives the string that stands for it.
+pub(super) extern "C" fn recover(machine: &mut Machine, site: usize) -> usize {
+    unwind(machine, site);
+    machine.attempt(|machine| {
+        let kind = match machine.stop.take().expect("unwinding leaves a cause") {
+            Stop::Unlocated(kind) | Stop::Located(Failure { kind, .. }) => kind,
+            panic => return Err(panic),
+        };
+        Ok(machine.new_string(&show::failed(&kind))?.0)
+    })
 }
 
 fn add_calls(failure: &mut Failure, calls: &[Span]) {

@@ -35,6 +35,7 @@ impl Machine<'_> {
             Type::Array(element, length) => {
                 self.zero_values(Shape::array(element, *length), element, *length)?
             }
+            Type::Wide(_) | Type::Mod(_) => self.zeroed(Shape::number(ty))?,
             Type::String => self.handle_of(Value::String(String::new()))?,
             _ => return Ok(object),
         };

@@ -7,14 +7,16 @@ mod helper;
 mod inputs;
 mod io;
 pub mod layout;
+mod limbs;
 mod machine;
 mod memory;
 mod proofs;
 mod trace;
+mod wide;
 
 use zksc_base::{ClassId, FailureKind, Schema, Span, Type, Value};
 
-pub use helper::{BYTE_HASHES, Helper};
+pub use helper::{BYTE_HASHES, Helper, WIDE_OPERATORS};
 use layout::ClassLayout;
 pub use machine::{RUNS_OFFSET, SCRATCH_OFFSET, STACK_LIMIT_OFFSET, STATICS_OFFSET, run};
 

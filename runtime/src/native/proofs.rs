@@ -57,7 +57,7 @@ pub(super) extern "C" fn descend(machine: &mut Machine, buffer: Address, count: 
         for iteration in indices(buffer.plus(2 * BUFFER_STRIDE), count) {
             let _ = write!(path, "[{iteration}]");
         }
-        Ok(machine.allocating(|machine| machine.handle_of(Value::String(path.clone())))?.0)
+        Ok(machine.new_string(&path)?.0)
     })
 }
 

@@ -42,6 +42,7 @@ pub struct Session<'a> {
     made: Vec<usize>,
     /// The folded proofs that are bound for `output` unless a later step consumes them, with their ordinals.
     unwritten: Vec<(usize, Arc<Proof>)>,
+    refused: Option<ProofRequest>,
 }
 
 impl<'a> Session<'a> {
@@ -60,6 +61,7 @@ impl<'a> Session<'a> {
             tracer: None,
             made: vec![0; schema.predicates.len()],
             unwritten: vec![],
+            refused: None,
         }
     }
 
@@ -159,9 +161,15 @@ impl Host for Session<'_> {
         written.map_err(|error| Failure::refused(closed_output(error), at))
     }
 
+    fn log(&mut self, line: &str) {
+        // The two streams stay in order on a terminal. A closed one is no reason to stop the program here.
+        let _ = self.stdout.flush();
+        let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
+    }
+
     fn prove(&mut self, request: ProofRequest, at: Span) -> Result<Arc<Proof>, Failure> {
         recursion::refuse_loaded_operands(self.schema, &request).map_err(|why| Failure::refused(why, at))?;
-        let evidence = self.evidence(&request, at)?;
+        let evidence = self.evidence(&request, at).inspect_err(|_| self.refused = Some(request.clone()))?;
         let predicate = self.schema.predicate(request.predicate);
         let mut public = request.inputs;
         let secret = public.split_off(predicate.public_inputs().len());
@@ -171,6 +179,10 @@ impl Host for Session<'_> {
         let proof = Arc::new(Proof::new(request.predicate, public, evidence));
         self.record(&proof);
         Ok(proof)
+    }
+
+    fn take_refused(&mut self) -> Option<ProofRequest> {
+        self.refused.take()
     }
 
     fn verify(

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use zksc_base::json::Json;
-use zksc_base::{ClassId, EnumId, IntType, Schema, Type, layout};
+use zksc_base::{ClassId, EnumId, Schema, Type, layout};
 
 use crate::relation::Signal;
 
@@ -52,30 +52,55 @@ impl StoredSignal {
             lengths.push(*length);
             element = inner;
         }
-        Self {
-            name: signal.name.clone(),
-            circom: signal.circom.clone(),
-            element: schema.type_name(element),
-            lengths,
-        }
+        let name = schema.type_name(element);
+        // A program's own class or enum may be called `u128`.
+        let element = match element.unsigned_bits() {
+            Some(bits) if named_type(schema, &name).is_some() => format!("uint<{bits}>"),
+            _ => name,
+        };
+        Self { name: signal.name.clone(), circom: signal.circom.clone(), element, lengths }
     }
 
     pub fn resolve(&self, schema: &Schema) -> Result<Signal, String> {
         let unknown = || format!("input `{}` has a type that the program lacks", self.name.escape_debug());
-        let element =
-            element_types(schema).find(|ty| schema.type_name(ty) == self.element).ok_or_else(unknown)?;
+        let element = match self.element.strip_prefix("uint<").and_then(|rest| rest.strip_suffix('>')) {
+            Some(bits) => Type::number_named(&format!("u{bits}")),
+            None => named_type(schema, &self.element).or_else(|| Type::number_named(&self.element)),
+        };
+        let element = element.ok_or_else(unknown)?;
         let ty = self.lengths.iter().rev().fold(element, |element, length| Type::array(element, *length));
         let width = layout::width(schema, &ty).ok_or_else(unknown)?;
         Ok(Signal { name: self.name.clone(), circom: self.circom.clone(), ty, width })
     }
 }
 
-fn element_types(schema: &Schema) -> impl Iterator<Item = Type> {
-    let integers = [IntType::INT, IntType::U8, IntType::U16, IntType::U32, IntType::U64].map(Type::Int);
-    [Type::Void, Type::Bool, Type::Field, Type::Proof(None)]
+/// Any type but an array, a `uN` and a `mod<M>`.
+fn named_type(schema: &Schema, name: &str) -> Option<Type> {
+    [Type::Void, Type::Bool, Type::INT, Type::Field, Type::Proof(None)]
         .into_iter()
-        .chain(integers)
         .chain((0..schema.enums.len()).map(|index| Type::Enum(EnumId::new(index))))
         .chain((0..schema.classes.len()).map(|index| Type::Class(ClassId::new(index))))
         .chain(schema.predicate_ids().map(|id| Type::Proof(Some(id))))
+        .find(|ty| schema.type_name(ty) == name)
+}
+
+#[cfg(test)]
+mod tests {
+    use zksc_base::Modulus;
+    use zksc_base::schema::Enum;
+
+    use super::*;
+
+    #[test]
+    fn every_number_type_is_read_back_beside_an_enum_of_the_same_name() {
+        let enums = vec![Enum { name: "u128".into(), variants: vec!["A".into()] }];
+        let schema = Schema { enums, ..Schema::default() };
+        let others = [Type::INT, Type::Mod(Modulus::new(7u8.into())), Type::Enum(EnumId(0))];
+        for element in [1, 8, 24, 128, 8192].map(Type::unsigned).into_iter().chain(others) {
+            let ty = Type::array(element, 2);
+            let width = layout::width(&schema, &ty).unwrap();
+            let signal = Signal { name: "x".into(), circom: "x".into(), ty, width };
+            assert_eq!(StoredSignal::of(&schema, &signal).resolve(&schema), Ok(signal));
+        }
+    }
 }

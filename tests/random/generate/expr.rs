@@ -48,7 +48,9 @@ impl Generator {
     pub fn construct(&mut self, ty: &Type) -> String {
         match ty {
             Type::Bool => self.chance(0.5).to_string(),
-            Type::Int(_) | Type::Field => format!("(({}) {})", self.name_of(ty), self.literal(ty)),
+            Type::Int(_) | Type::Wide(_) | Type::Mod(_) | Type::Field => {
+                format!("(({}) {})", self.name_of(ty), self.literal(ty))
+            }
             Type::Enum(id) => format!("Kind.{}", self.pick(&self.schema.enumeration(*id).variants.clone())),
             Type::Array(element, length) if self.chance(0.25) => {
                 format!("[{}; {length}]", self.expr(element))
@@ -70,6 +72,7 @@ impl Generator {
                 value if value > 255 && self.chance(0.5) => format!("{value:#x}"),
                 value => value.to_string(),
             },
+            Type::Wide(_) | Type::Mod(_) => values::big(&mut self.rng, ty).to_string(),
             _ => values::field(&mut self.rng).to_string(),
         }
     }

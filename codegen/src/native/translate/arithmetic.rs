@@ -21,8 +21,27 @@ fn int_type(ty: &Type) -> IntType {
     }
 }
 
+/// As a comparison of signed words.
+pub fn ordering(operator: BinaryOp) -> IntCC {
+    match operator {
+        BinaryOp::Lt => IntCC::SignedLessThan,
+        BinaryOp::Le => IntCC::SignedLessThanOrEqual,
+        BinaryOp::Gt => IntCC::SignedGreaterThan,
+        BinaryOp::Ge => IntCC::SignedGreaterThanOrEqual,
+        _ => unreachable!("{operator:?} is not an ordering"),
+    }
+}
+
+/// The machine's type of the same width, if it has one.
+fn machine_type(int: IntType) -> Option<ir::Type> {
+    ir::Type::int(int.bits.into())
+}
+
 impl Translator<'_, '_, '_> {
     pub fn unary(&mut self, operator: UnaryOp, operand: ValueId) -> Words {
+        if let ty @ (Type::Wide(_) | Type::Mod(_)) = self.ty(operand) {
+            return smallvec![self.wide_unary(operator, ty, self.word(operand))];
+        }
         let zero = self.int(0);
         if *self.ty(operand) == Type::Field {
             return self.field_operation(BinaryOp::Sub, smallvec![zero; 4], self.words(operand));
@@ -43,6 +62,9 @@ impl Translator<'_, '_, '_> {
 
     pub fn binary(&mut self, operator: BinaryOp, left: ValueId, right: ValueId) -> Words {
         match (operator, self.ty(left)) {
+            (_, ty @ (Type::Wide(_) | Type::Mod(_))) => {
+                smallvec![self.wide_binary(operator, ty, self.word(left), self.word(right))]
+            }
             (BinaryOp::Eq, _) => smallvec![self.equality(IntCC::Equal, left, right)],
             (BinaryOp::Ne, _) => smallvec![self.equality(IntCC::NotEqual, left, right)],
             (_, Type::Field) => self.field_operation(operator, self.words(left), self.words(right)),
@@ -104,29 +126,24 @@ impl Translator<'_, '_, '_> {
     }
 
     fn order(&mut self, operator: BinaryOp, int: IntType, left: Value, right: Value) -> Value {
-        let condition = match operator {
-            BinaryOp::Lt => IntCC::SignedLessThan,
-            BinaryOp::Le => IntCC::SignedLessThanOrEqual,
-            BinaryOp::Gt => IntCC::SignedGreaterThan,
-            BinaryOp::Ge => IntCC::SignedGreaterThanOrEqual,
-            _ => unreachable!("{operator:?} is not an ordering"),
-        };
+        let condition = ordering(operator);
         let flag = self.compare(if int.signed { condition } else { condition.unsigned() }, left, right);
         self.widen(flag)
     }
 
     /// Drops the bits above the type's.
     fn wrap(&mut self, int: IntType, word: Value) -> Value {
-        if int.bits == 64 {
-            return word;
+        match machine_type(int) {
+            Some(I64) => word,
+            Some(ty) => {
+                let narrow = self.builder.ins().ireduce(ty, word);
+                self.builder.ins().uextend(I64, narrow)
+            }
+            None => {
+                let mask = self.int(int.highest() as i64);
+                self.builder.ins().band(word, mask)
+            }
         }
-        let narrow = self.narrow(int, word);
-        self.builder.ins().uextend(I64, narrow)
-    }
-
-    fn narrow(&mut self, int: IntType, word: Value) -> Value {
-        let ty = ir::Type::int(int.bits.into()).expect("the language's widths are the machine's");
-        if ty == I64 { word } else { self.builder.ins().ireduce(ty, word) }
     }
 
     /// Fails if the word, read as unsigned, is above `highest`.
@@ -179,6 +196,11 @@ impl Translator<'_, '_, '_> {
         let (product, overflow) = match int {
             IntType::INT => self.builder.ins().smul_overflow(left, right),
             IntType::U64 => self.builder.ins().umul_overflow(left, right),
+            IntType { bits: 33.., .. } => {
+                let (product, overflow) = self.builder.ins().umul_overflow(left, right);
+                self.require_at_most(product, int.highest() as u64, FailureKind::Overflow);
+                (product, overflow)
+            }
             _ => {
                 let product = self.builder.ins().imul(left, right);
                 (product, self.compare_with(IntCC::UnsignedGreaterThan, product, int.highest() as i64))
@@ -209,7 +231,11 @@ impl Translator<'_, '_, '_> {
 
     fn shift(&mut self, operator: BinaryOp, int: IntType, word: Value, count: Value) -> Value {
         self.require_at_most(count, u64::from(int.bits) - 1, FailureKind::ShiftCount);
-        let narrow = self.narrow(int, word);
+        let narrow = match machine_type(int) {
+            Some(I64) => word,
+            Some(ty) => self.builder.ins().ireduce(ty, word),
+            None => return self.shift_odd_width(operator, int, word, count),
+        };
         let shifted = match operator {
             BinaryOp::Shr if int.signed => self.builder.ins().sshr(narrow, count),
             BinaryOp::Shr => self.builder.ins().ushr(narrow, count),
@@ -220,8 +246,26 @@ impl Translator<'_, '_, '_> {
         if int.bits == 64 { shifted } else { self.builder.ins().uextend(I64, shifted) }
     }
 
+    fn shift_odd_width(&mut self, operator: BinaryOp, int: IntType, word: Value, count: Value) -> Value {
+        let bits = self.int(int.bits.into());
+        let rest = self.builder.ins().isub(bits, count);
+        let (up, down) = match operator {
+            BinaryOp::Shr => return self.builder.ins().ushr(word, count),
+            // A shift by the whole width leaves nothing.
+            BinaryOp::Shl => (count, bits),
+            BinaryOp::Rotl => (count, rest),
+            _ => (rest, count),
+        };
+        let (high, low) = (self.builder.ins().ishl(word, up), self.builder.ins().ushr(word, down));
+        let joined = self.builder.ins().bor(high, low);
+        self.wrap(int, joined)
+    }
+
     pub fn cast(&mut self, operand: ValueId, target: &Type) -> Words {
         match (self.ty(operand), target) {
+            (Type::Wide(_) | Type::Mod(_), _) | (_, Type::Wide(_) | Type::Mod(_)) => {
+                self.wide_cast(operand, target)
+            }
             (Type::Field, Type::Field) => self.words(operand),
             (Type::Field, _) => {
                 let (buffer, target) = (self.buffer_of(&[operand]), self.type_number(target));

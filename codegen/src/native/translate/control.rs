@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::{self, InstBuilder, Value};
 use zksc_base::FailureKind;
 use zksc_ir::view::{Block, End, Op, ValueId};
-use zksc_runtime::native::Cause;
+use zksc_runtime::native::{Cause, Helper};
 
 use super::emit::block_args;
 use super::{Translator, Words, word_count};
@@ -77,6 +77,19 @@ impl<'v> Translator<'_, 'v, '_> {
         self.frame.break_targets.push(after);
         self.region(&op.regions[0], &[], Some(after));
         self.frame.break_targets.pop();
+        self.enter(after)
+    }
+
+    /// The exits that the region makes lead back into the function, with a string that says what failed.
+    pub fn attempt(&mut self, op: &'v Op) -> Words {
+        let (after, outer) = (self.block_for(&op.results), std::mem::take(&mut self.exits));
+        self.region(&op.regions[0], &[], Some(after));
+        let site = self.join_exits();
+        self.exits = outer;
+        if let Some(site) = site {
+            let text = self.try_helper(Helper::Recover, &[site]);
+            self.jump(after, &[text]);
+        }
         self.enter(after)
     }
 

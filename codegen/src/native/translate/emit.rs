@@ -68,7 +68,7 @@ impl Translator<'_, '_, '_> {
             Int(value) => smallvec![self.int(*value as i64)],
             Enum(position) => smallvec![self.int((*position).into())],
             Field(value) => value.0.0.iter().map(|limb| self.int(limb.cast_signed())).collect(),
-            Array(_) | Object(..) | String(_) | Proof(_) => {
+            Big(_) | Array(_) | Object(..) | String(_) | Proof(_) => {
                 let number = self.unit.constant(ty, value);
                 smallvec![self.load_static(number)]
             }
@@ -165,10 +165,10 @@ impl Translator<'_, '_, '_> {
         }
     }
 
-    /// Fills in the exits. They all lead to one block, which records the site and returns the failing status.
-    pub fn finish_exits(&mut self) {
+    /// Fills in the exits, if there are any. They all lead to one block: goes on there, and gives the site.
+    pub fn join_exits(&mut self) -> Option<Value> {
         if self.exits.is_empty() {
-            return;
+            return None;
         }
         // The site goes through memory: a block parameter with thousands of sources is slow to allocate.
         let (unwind, scratch) = (self.cold_block(), Place::new(self.machine, SCRATCH_OFFSET));
@@ -179,7 +179,12 @@ impl Translator<'_, '_, '_> {
             self.jump(unwind, &[]);
         }
         self.enter(unwind);
-        let site = scratch.load_word(self.builder);
+        Some(scratch.load_word(self.builder))
+    }
+
+    /// Makes the exits record their site and return the failing status.
+    pub fn finish_exits(&mut self) {
+        let Some(site) = self.join_exits() else { return };
         // The call preserves the registers, so that a function need save none for its sake.
         self.call_symbol(Symbol::Slow(Helper::Unwind), &[site]);
         let status = self.int(1);

@@ -47,6 +47,16 @@ impl Translator<'_, '_, '_> {
         self.try_host(Helper::Print, &[ty, buffer]);
     }
 
+    pub fn describe(&mut self, operands: &[ValueId]) -> Value {
+        let (ty, buffer) = (self.type_number(self.ty(operands[0])), self.buffer_of(operands));
+        self.try_helper(Helper::Describe, &[ty, buffer])
+    }
+
+    pub fn log(&mut self, texts: &[ValueId]) {
+        let (buffer, count) = (self.buffer_of(texts), self.number(texts.len()));
+        self.try_helper(Helper::Log, &[buffer, count]);
+    }
+
     pub fn random_field(&mut self) -> Words {
         let buffer = self.buffer(&[]);
         self.try_helper(Helper::RandomField, &[buffer]);

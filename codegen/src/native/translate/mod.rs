@@ -11,6 +11,7 @@ mod emit;
 mod host;
 mod objects;
 mod place;
+mod wide;
 
 use std::rc::Rc;
 
@@ -181,6 +182,13 @@ impl<'v> Translator<'_, 'v, '_> {
             OpKind::Hash(hash) => smallvec![self.hash_bytes(*hash, operands[0], self.result_ty(op))],
             OpKind::ToBits => smallvec![self.split_bits(operands, self.result_ty(op))],
             OpKind::FromBits => self.join_bits(operands[0]),
+            OpKind::MulMod
+            | OpKind::InvMod
+            | OpKind::PowMod
+            | OpKind::Pow
+            | OpKind::FromBytes { .. }
+            | OpKind::ToBytes { .. } => self.number_function(op),
+            OpKind::Describe => smallvec![self.describe(operands)],
             OpKind::RandomField => self.random_field(),
             OpKind::LoadFile => self.load_file(operands[0], self.result_ty(op)),
 
@@ -195,6 +203,7 @@ impl<'v> Translator<'_, 'v, '_> {
             OpKind::If => self.branch(op),
             OpKind::While => self.repeat_while(op),
             OpKind::Scope => self.scope(op),
+            OpKind::Attempt => self.attempt(op),
             _ => {
                 self.effect(op);
                 Words::new()
@@ -215,6 +224,7 @@ impl<'v> Translator<'_, 'v, '_> {
             }
             OpKind::Fail { assertion } => self.fail(operands[0], *assertion),
             OpKind::Print => self.print(self.value_ty(operands, 0), operands),
+            OpKind::Log => self.log(operands),
             OpKind::SaveFile => self.save_file(operands),
             OpKind::Supply => self.supply(operands),
             OpKind::Begin(_) => self.begin(),

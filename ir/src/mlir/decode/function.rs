@@ -157,7 +157,7 @@ impl<'c> Decoder<'_, 'c> {
         let (own_label, count) = (self.label(op)?, op.op.results().count());
         let region_count = match kind {
             OpKind::If | OpKind::While => 2,
-            OpKind::Scope | OpKind::Proof(_) => 1,
+            OpKind::Scope | OpKind::Attempt | OpKind::Proof(_) => 1,
             _ => 0,
         };
         let labels =
@@ -211,6 +211,7 @@ impl<'c> Decoder<'_, 'c> {
             "verify" => OpKind::Verify(predicate()?),
             "claim" => OpKind::Claim(number("input")?),
             "scf.execute_region" if op.op.attribute("predicate").is_some() => OpKind::Proof(predicate()?),
+            "scf.execute_region" if op.flag("attempt")? => OpKind::Attempt,
             "scf.execute_region" => OpKind::Scope,
             _ => return Err(op.misplaced()),
         })

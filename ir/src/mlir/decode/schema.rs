@@ -6,12 +6,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use zksc_base::limits::MAX_TYPE_DEPTH;
 use zksc_base::schema::{Class, ClassField, Enum, Input, Predicate};
-use zksc_base::{ClassId, EnumId, Field, PredicateId, Schema, Type, Value};
+use zksc_base::{ClassId, EnumId, Field, Modulus, PredicateId, Schema, Type, Value, big};
 
 use super::{Decoded, Reader};
 use crate::Module;
 use crate::mlir::raw::{Attr, Ty};
-use crate::mlir::spelling::{INTEGERS, find_in};
 
 pub struct Types<'c> {
     pub schema: Schema,
@@ -150,7 +149,8 @@ impl<'c> Types<'c> {
                 "!zk.field" => Some(Type::Field),
                 "!zk.string" => Some(Type::String),
                 "!zk.proof" => Some(Type::Proof(None)),
-                _ => find_in(&INTEGERS, text).map(Type::Int),
+                "si64" => Some(Type::INT),
+                _ => Type::number_named(&format!("u{}", text.strip_prefix("ui")?)),
             };
         };
         let parameters =
@@ -160,6 +160,7 @@ impl<'c> Types<'c> {
             ("!zk.array", [element, length]) => Type::Array(inner(element)?, length.as_number()?),
             ("!zk.list", [element]) => Type::List(inner(element)?),
             ("!zk.ref", [target]) => Type::Ref(inner(target)?),
+            ("!zk.mod", [modulus]) => Type::Mod(Modulus::checked(big::from_decimal(modulus.as_str()?)?)?),
             ("!zk.enum", [name]) => Type::Enum(*self.enums.get(name.as_str()?)?),
             ("!zk.class", [name]) => Type::Class(self.class(*name)?),
             ("!zk.proof_of", [name]) => Type::Proof(Some(self.predicate(*name)?)),
@@ -172,6 +173,12 @@ impl<'c> Types<'c> {
         match ty {
             Type::Bool => value.as_bool().map(Value::Bool),
             Type::Int(int) => value.as_integer().filter(|value| int.contains(*value)).map(Value::Int),
+            Type::Wide(bits) => big::from_decimal(value.as_str()?)
+                .filter(|value| value.bits() <= (*bits).into())
+                .map(Value::Big),
+            Type::Mod(modulus) => {
+                big::from_decimal(value.as_str()?).filter(|value| value < modulus.value()).map(Value::Big)
+            }
             Type::Field => {
                 let text = value.as_str().filter(|text| text.len() <= MAX_FIELD_DIGITS)?;
                 text.parse::<Field>().ok().filter(|field| field.to_string() == text).map(Value::Field)
