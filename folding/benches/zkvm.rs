@@ -1,12 +1,12 @@
-//! Times a step of `examples/zkvm.zks` beside a bare Nova step with as many constraints, and compares a short run with
-//! a long one.
+//! Times a step of `examples/zkvm.zks` beside a bare Nova step with as many constraints, compares a short run with a
+//! long one, and times what it costs that two proofs of one history cannot be linked.
 //!
 //! `cargo bench -p zksc-folding --bench zkvm -- ZKSC [STEPS]`, where `ZKSC` is the binary's absolute path and `STEPS`,
 //! 500 by default, is the length of the long run.
 
 use std::error::Error;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
@@ -24,6 +24,8 @@ type Squarings = NonTrivialCircuit<Scalar>;
 
 const SHORT: u32 = 10;
 const REPEATS: usize = 3;
+const SOURCE: &str = include_str!("../../examples/zkvm.zks");
+const OUT: &str = "--out=out";
 
 struct Machine {
     zksc: PathBuf,
@@ -38,17 +40,17 @@ struct Run {
 
 impl Machine {
     /// Counts down from the argument, so that the run and its final predicate take `steps` steps.
-    fn run(&self, steps: u32, write: bool) -> Result<Run> {
+    fn run(&self, source: &str, steps: u32, options: &[&str]) -> Result<Run> {
         let instruction = |op, a, b, c| json!({"op": op, "a": a, "b": b, "c": c});
         let set = instruction("SET", 2, 0, 1);
         let program = json!([set, set, instruction("SUB", 0, 0, 2), instruction("JNZ", 0, 0, 2)]);
-        let input = json!({"program": program, "argument": (steps - 4) / 2, "secret": []});
+        let input = json!({"program": program, "argument": (steps - 4) / 2, "secret": [], "steps": steps});
         fs::write(self.scratch.path().join("input.json"), input.to_string())?;
+        fs::write(self.scratch.path().join("main.zks"), source)?;
 
         let mut command = Command::new(&self.zksc);
         command.current_dir(&self.scratch).env("ZKSC_CACHE", "cache").stdout(Stdio::null());
-        command.arg("run").arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/zkvm.zks"));
-        command.args(["--input=input.json", "--timings=timings.json"]).args(write.then_some("--out=out"));
+        command.args(["run", "main.zks", "--input=input.json", "--timings=timings.json"]).args(options);
         let peak_mib = peak_mib(&mut command)?;
         let timings = self.read("timings.json")?;
         let seconds =
@@ -62,7 +64,7 @@ impl Machine {
 
     /// Prints a row for a run that writes its proof, less the time that compressing takes.
     fn report(&self, steps: u32, step_seconds: impl FnOnce(&Run) -> f64) -> Result<Run> {
-        let run = self.run(steps, true)?;
+        let run = self.run(SOURCE, steps, &[OUT])?;
         let proof = self.read("out/halts/0/proof.json")?;
         let (steps, bytes) = (&proof["steps"], proof.to_string().len());
         println!(
@@ -71,6 +73,22 @@ impl Machine {
             run.peak_mib
         );
         Ok(run)
+    }
+
+    /// Writes the proof of the run as well as that of its result.
+    fn report_two_proofs(&self, steps: u32) -> Result<()> {
+        let (before, after) = SOURCE.split_once("print(done.result);").ok_or("the example has changed")?;
+        let source = format!("{before}save(\"run.json\", run);{after}");
+        let [apart, linkable] =
+            [&[OUT][..], &[OUT, "--linkable"]].map(|options| self.run(&source, steps, options));
+        let (apart, linkable) = (apart?, linkable?);
+        println!(
+            "Two proofs of {steps} steps take {:.2} times as long as with --linkable, and {:.0} MiB against {:.0}.",
+            apart.seconds / linkable.seconds,
+            apart.peak_mib,
+            linkable.peak_mib
+        );
+        Ok(())
     }
 }
 
@@ -108,14 +126,14 @@ fn main() -> Result<()> {
     let long: u32 = arguments.next().map_or(Ok(500), |steps| steps.parse())?.max(SHORT) / 2 * 2;
     let machine = Machine { zksc, scratch: tempfile::tempdir()? };
 
-    machine.run(SHORT, true)?;
+    machine.run(SOURCE, SHORT, &[OUT])?;
     let key = VerificationKey::from_json(&machine.read("out/halts/verification_key.json")?)?;
     let constraints = inspect::constraints(&key.family).constraints();
     let step = Squarings::new(constraints);
     let parameters = PublicParams::setup(&step, &*default_ck_hint(), &*default_ck_hint())?;
     let (mut ours, mut bare) = (f64::INFINITY, f64::INFINITY);
     for _ in 0..REPEATS {
-        ours = ours.min(machine.run(SHORT, false)?.seconds);
+        ours = ours.min(machine.run(SOURCE, SHORT, &[])?.seconds);
         bare = bare.min(bare_seconds(&parameters, &step)?);
     }
     let milliseconds = |seconds: f64| 1e3 * seconds / f64::from(SHORT);
@@ -131,5 +149,5 @@ fn main() -> Result<()> {
     let compressing = machine.report(SHORT, |_| ours / f64::from(SHORT))?.seconds - ours;
     machine.report(long, |run| (run.seconds - compressing) / f64::from(long))?;
     println!("\nCompressing takes {compressing:.1} s.");
-    Ok(())
+    machine.report_two_proofs(long.min(100))
 }

@@ -1,7 +1,8 @@
 //! The form in which a folded proof leaves the process.
 //!
-//! An accumulator holds its witnesses. Nova folds it with a random satisfying instance before Spartan proves it, so the
-//! compressed proof shows only the number of steps and the final stack, which follows from the claim.
+//! An accumulator holds its witnesses. Nova folds it with a random satisfying instance before Spartan proves it, so a
+//! compressed proof shows only the number of steps and the final stack, which follows from the claim. But it holds the
+//! accumulator's instances as they were before that fold, so two proofs must not come from accumulators that share a step.
 
 use serde::Deserialize;
 use serde_json::Value;

@@ -1,8 +1,8 @@
 //! Recursive proofs by folding.
 //!
 //! A [`Family`] of relations makes one step circuit, whose state is a stack of proven digests. A [`Prover`] folds its
-//! steps with Nova, and compresses a [`Proof`] that is to leave the process. `docs/recursion.md` gives the soundness
-//! argument.
+//! steps with Nova, and compresses a [`Proof`] that is to leave the process. `docs/recursion.md` gives the arguments
+//! for soundness and for secrecy.
 //!
 //! This API is internal to zksc and may change in any release.
 
@@ -24,5 +24,5 @@ pub use family::{Family, MAX_OPERANDS};
 pub use key::{VerificationKey, is_folded};
 pub use nova::check_features;
 pub use parameters::Parameters;
-pub use prover::{Generator, MAX_REPLAY, Proof, Prover};
+pub use prover::{Generator, Linking, MAX_REPLAY, Proof, Prover};
 pub use step::Advice;

@@ -4,6 +4,10 @@
 //! the longest history, its *base*, and the other operands' steps are replayed on top of it first. For that, a proof
 //! remembers the inputs of every step behind it. Accumulators take megabytes, so a proof that has been consumed soon
 //! loses its own.
+//!
+//! A compressed proof shows its accumulator's instances, which are sums with a term for each step. Two sums that share
+//! terms can be told from two that do not. So of all the accumulators that grew from one first step, only one is ever
+//! compressed, and only once. Any other proof among them is folded again from its beginning, with new randomness.
 
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
@@ -30,6 +34,14 @@ const RECENT: usize = 4;
 /// Every wire of the relation with the given index, from its inputs. Replaying a step needs them again.
 pub type Generator<'a> = &'a dyn Fn(usize, &[Field]) -> Vec<Field>;
 
+/// Whether compressed proofs may show that they have steps in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Linking {
+    Prevented,
+    /// Saves the replays that prevent it.
+    Allowed,
+}
+
 /// A proof inside the process that made it. It holds secrets.
 #[derive(Clone)]
 pub struct Proof(Arc<Node>);
@@ -45,11 +57,19 @@ struct Node {
     /// This step and all those behind it.
     steps: u64,
     consumed: AtomicBool,
-    accumulator: Mutex<Option<Arc<Accumulator>>>,
+    folding: Mutex<Option<Arc<Folding>>>,
+}
+
+/// One way in which a proof's steps have been folded.
+struct Folding {
+    accumulator: Accumulator,
+    /// Shared by all that grew from the same first step, and set once any of them has been compressed.
+    shown: Arc<AtomicBool>,
 }
 
 pub struct Prover {
     parameters: Parameters,
+    linking: Linking,
     /// The consumed proofs that have accumulators, oldest first.
     recent: RefCell<VecDeque<Weak<Node>>>,
     folded: Cell<u64>,
@@ -71,8 +91,8 @@ impl Proof {
 }
 
 impl Prover {
-    pub fn new(parameters: Parameters) -> Self {
-        Self { parameters, recent: RefCell::default(), folded: Cell::default() }
+    pub fn new(parameters: Parameters, linking: Linking) -> Self {
+        Self { parameters, linking, recent: RefCell::default(), folded: Cell::default() }
     }
 
     pub fn parameters(&self) -> &Parameters {
@@ -103,12 +123,15 @@ impl Prover {
         for Proof(operand) in operands {
             operand.consumed.store(true, Relaxed);
             if !node.operands.first().is_some_and(|base| Arc::ptr_eq(base, operand)) {
-                *lock(&operand.accumulator) = None;
+                *lock(&operand.folding) = None;
             }
         }
-        // A step without operands waits too, as it may well be replayed on top of another.
-        if !node.operands.is_empty() && node.is_quick_to_fold() {
-            self.fold(&node, Some(witness), generator)?;
+        match node.nearby_folding() {
+            // The step waits, since compressing it would fold it again.
+            Some((base, folding)) if !self.may_show(&folding) => self.retire(base),
+            // A step without operands waits too, as it may well be replayed on top of another.
+            _ if node.operands.is_empty() || !node.is_quick_to_fold() => {}
+            _ => drop(self.fold(&node, Some(witness), generator, |_| true)?),
         }
         Ok(Proof(node))
     }
@@ -121,29 +144,40 @@ impl Prover {
             return Ok(());
         }
         let start = [to_scalar(stack::EMPTY)];
-        let end =
-            self.fold(node, None, generator)?.verify(&self.parameters.nova, node.steps as usize, &start)?;
+        let folding = self.fold(node, None, generator, |_| true)?;
+        let end = folding.accumulator.verify(&self.parameters.nova, node.steps as usize, &start)?;
         if end != [to_scalar(stack::push(stack::EMPTY, node.digest))] {
             return Err(Error::Nova("the steps end in the wrong stack".into()));
         }
         Ok(())
     }
 
+    /// Replays the whole history if its accumulator shares a step with one that was compressed before, unless linking is
+    /// allowed.
     pub fn compress(&self, Proof(node): &Proof, generator: Generator<'_>) -> Result<CompressedProof, Error> {
-        CompressedProof::new(&self.parameters, &*self.fold(node, None, generator)?)
+        let folding = self.fold(node, None, generator, |folding| self.may_show(folding))?;
+        folding.shown.store(true, Relaxed);
+        CompressedProof::new(&self.parameters, &folding.accumulator)
     }
 
-    /// The accumulator of `root`, made from the nearest one along its bases. `witness` is that of its last step.
+    fn may_show(&self, folding: &Folding) -> bool {
+        self.linking == Linking::Allowed || !folding.shown.load(Relaxed)
+    }
+
+    /// A folding of `root`, made from the nearest `usable` one along its bases. `witness` is that of its last step.
     fn fold(
         &self,
         root: &Arc<Node>,
         witness: Option<&[Field]>,
         generator: Generator<'_>,
-    ) -> Result<Arc<Accumulator>, Error> {
-        if let Some(accumulator) = root.accumulator() {
-            return Ok(accumulator);
+        usable: impl Fn(&Folding) -> bool,
+    ) -> Result<Arc<Folding>, Error> {
+        let kept = |node: &Node| node.folding().filter(|folding| usable(folding));
+        if let Some(folding) = kept(root) {
+            return Ok(folding);
         }
         let mut run = Run { accumulator: None, stacks: vec![] };
+        let mut shown = Arc::default();
         let mut work = vec![(root, false)];
         while let Some((node, operands_done)) = work.pop() {
             if operands_done {
@@ -151,8 +185,9 @@ impl Prover {
                 let witness = known.unwrap_or_else(|| generator(node.relation, &node.inputs));
                 run.step(&self.parameters, node, witness)?;
                 self.folded.update(|steps| steps + 1);
-            } else if let (None, Some(accumulator)) = (&run.accumulator, node.accumulator()) {
-                run.accumulator = Some(Accumulator::clone(&accumulator));
+            } else if let (None, Some(folding)) = (&run.accumulator, kept(node)) {
+                run.accumulator = Some(folding.accumulator.clone());
+                shown = folding.shown.clone();
                 run.stacks.push(stack::push(stack::EMPTY, node.digest));
                 self.retire(node);
             } else {
@@ -160,12 +195,12 @@ impl Prover {
                 work.extend(node.operands.iter().rev().map(|operand| (operand, false)));
             }
         }
-        let accumulator = Arc::new(run.accumulator.expect("the root is a step"));
-        *lock(&root.accumulator) = Some(accumulator.clone());
+        let folding = Arc::new(Folding { accumulator: run.accumulator.expect("the root is a step"), shown });
+        *lock(&root.folding) = Some(folding.clone());
         if root.consumed.load(Relaxed) {
             self.retire(root);
         }
-        Ok(accumulator)
+        Ok(folding)
     }
 
     /// Lets a consumed proof keep its accumulator until [`RECENT`] others have been used.
@@ -176,7 +211,7 @@ impl Prover {
         if recent.len() > RECENT
             && let Some(oldest) = recent.pop_front().and_then(|oldest| oldest.upgrade())
         {
-            *lock(&oldest.accumulator) = None;
+            *lock(&oldest.folding) = None;
         }
     }
 }
@@ -208,18 +243,23 @@ impl Node {
             operands,
             bottom,
             consumed: AtomicBool::new(false),
-            accumulator: Mutex::default(),
+            folding: Mutex::default(),
         })
     }
 
-    fn accumulator(&self) -> Option<Arc<Accumulator>> {
-        lock(&self.accumulator).clone()
+    fn folding(&self) -> Option<Arc<Folding>> {
+        lock(&self.folding).clone()
     }
 
-    fn is_quick_to_fold(&self) -> bool {
-        let bases = std::iter::successors(Some(self), |node| node.operands.first().map(Arc::as_ref));
-        let mut near = bases.take_while(|base| self.steps - base.steps <= EAGER_STEPS);
-        self.steps <= EAGER_STEPS || near.any(|base| base.accumulator().is_some())
+    /// The first along its bases, within [`EAGER_STEPS`], and the proof that has it.
+    fn nearby_folding(self: &Arc<Self>) -> Option<(&Arc<Self>, Arc<Folding>)> {
+        std::iter::successors(Some(self), |node| node.operands.first())
+            .take_while(|base| self.steps - base.steps <= EAGER_STEPS)
+            .find_map(|base| Some((base, base.folding()?)))
+    }
+
+    fn is_quick_to_fold(self: &Arc<Self>) -> bool {
+        self.steps <= EAGER_STEPS || self.nearby_folding().is_some()
     }
 }
 

@@ -6,6 +6,7 @@ use clap::{Args, ValueEnum};
 use zksc_session::Backend;
 use zksc_session::cache::Cache;
 use zksc_session::real::Prover;
+use zksc_session::recursion::Linking;
 use zksc_session::timings::Phase;
 
 use crate::error::{self, Result};
@@ -35,6 +36,9 @@ pub struct Arguments {
     /// Use the keys and circuits from `zksc setup`, in place of development keys
     #[arg(long, value_name = "DIR")]
     keys: Option<PathBuf>,
+    /// Let written folded proofs show that they share a history, which saves folding it again for each
+    #[arg(long)]
+    linkable: bool,
 }
 
 impl Arguments {
@@ -84,6 +88,9 @@ impl Arguments {
         }
         let cache = Cache::from_environment();
         let mut prover = Prover::new(source.schema(), &relations, cache, &Terminal, &source.timings);
+        if self.linkable {
+            prover.folding.linking = Linking::Allowed;
+        }
         prover.pin(&folders)?;
         work(&engine, Backend::Real(&relations, &prover))
     }

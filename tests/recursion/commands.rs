@@ -1,87 +1,25 @@
 //! Folded proofs through the `zksc` command, each use in a process of its own.
 
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::Command;
 
-use serde_json::{Value, json};
-use tempfile::TempDir;
+use serde_json::json;
 use zksc_lit_tests::process::Finish;
 
+use crate::project::{Project, SYMBOLIC_MODES, in_project};
+
 const SECRETS: [u32; 3] = [123_456_789, 987_654_321, 555_555_554];
-const SYMBOLIC_MODES: [&[&str]; 3] =
-    [&["--engine=reference"], &["--backend=mock", "-O0"], &["--backend=mock"]];
 
-fn in_project(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
-}
-
-/// A folder with a cache of its own, and `main.zks`.
-struct Project(TempDir);
-
-impl Project {
-    fn new(program: &str) -> Self {
-        let project = Self(tempfile::tempdir().unwrap());
-        fs::copy(in_project(program), project.path("main.zks")).unwrap();
-        project
+fn chain() -> Project {
+    let project = Project::new("tests/recursion/programs/chain.zks");
+    for task in ["PROVE", "CHECK", "EXTEND"] {
+        project.write(task, &json!({"task": task, "terms": SECRETS}));
     }
-
-    fn chain() -> Self {
-        let project = Self::new("tests/recursion/programs/chain.zks");
-        for task in ["PROVE", "CHECK", "EXTEND"] {
-            project.write(task, &json!({"task": task, "terms": SECRETS}));
-        }
-        project
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn text(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap()
-    }
-
-    fn read(&self, name: &str) -> Value {
-        serde_json::from_str(&self.text(name)).unwrap()
-    }
-
-    fn write(&self, name: &str, json: &Value) {
-        fs::write(self.path(name), json.to_string()).unwrap();
-    }
-
-    fn edit(&self, old: &str, new: &str) {
-        let text = self.text("main.zks");
-        assert!(text.contains(old), "no {old:?} to replace");
-        fs::write(self.path("main.zks"), text.replace(old, new)).unwrap();
-    }
-
-    fn names_in(&self, folder: &str) -> Vec<String> {
-        let entries = fs::read_dir(self.path(folder)).unwrap();
-        let mut names: Vec<_> =
-            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
-        names.sort();
-        names
-    }
-
-    fn zksc(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_zksc"));
-        command.current_dir(&self.0).env("ZKSC_CACHE", self.path("cache")).args(arguments.split(' '));
-        command
-    }
-
-    /// What every engine and back end prints, the real one last, with `--out`.
-    fn agreed_output(&self, arguments: &str) -> String {
-        let symbolic = SYMBOLIC_MODES.map(|mode| self.zksc(arguments).args(mode).succeeds());
-        let real = self.zksc(arguments).arg("--out=out").succeeds();
-        assert!(symbolic.iter().all(|printed| *printed == real), "{symbolic:?} and {real:?}");
-        real
-    }
+    project
 }
 
 #[test]
 fn a_chain_leaves_the_process_and_is_checked_in_another() {
-    let project = Project::chain();
+    let project = chain();
     assert_eq!(project.agreed_output("run main.zks --input PROVE"), "true\nfalse\n");
     assert_eq!(project.names_in("out"), ["alone", "even"], "consumed proofs are not written");
     assert_eq!(project.read("out/alone/0/proof.json")["protocol"], "groth16");
@@ -127,8 +65,7 @@ fn check_with_the_command(project: &Project) {
 
 fn check_in_a_program(project: &Project) {
     let check = || project.zksc("run main.zks --input CHECK").succeeds();
-    let entries = project.names_in("cache");
-    let cached = project.path("cache").join(entries.iter().find(|name| name.ends_with(".folding")).unwrap());
+    let cached = project.cached_parameters();
     let made = fs::metadata(&cached).unwrap().modified().unwrap();
     assert_eq!(check(), "true\n");
     assert_eq!(fs::metadata(&cached).unwrap().modified().unwrap(), made, "the parameters are cached");
@@ -151,7 +88,7 @@ fn check_in_a_program(project: &Project) {
 
 #[test]
 fn setup_pins_a_family_and_tells_when_it_changes() {
-    let project = Project::chain();
+    let project = chain();
     project.zksc("setup main.zks --keys keys -O0").succeeds();
     project.zksc("setup main.zks --keys keys").exits(0).said("keys/total are up to date");
     project.zksc("setup main.zks --keys other --zkey total=keys/alone/circuit.zkey").exits(2).said("folded");
@@ -222,11 +159,21 @@ fn the_virtual_machine_shows_its_result_and_nothing_else() {
         .zksc("verify out/halts/verification_key.json out/halts/0/public.json out/halts/0/proof.json")
         .succeeds();
 
+    assert_eq!(project.read("out/halts/0/proof.json")["steps"], 20, "the run is padded");
+    let mut unpadded = project.read("zkvm.json");
+    let mut run_for = |steps: u32| {
+        unpadded["steps"] = json!(steps);
+        project.write("unpadded.json", &unpadded);
+        project.zksc("run main.zks --input unpadded.json --backend=mock")
+    };
+    assert_eq!(run_for(18).succeeds(), "123\ntrue\n");
+    run_for(17).exits(1).said("the run needs more steps");
+
     let factors = || project.zksc("run main.zks --input zkvm_factors.json --backend=mock").succeeds();
     assert_eq!(factors(), "1\ntrue\n");
     let mut trivial = project.read("zkvm_factors.json");
     trivial["secret"] = json!([1, 3233]);
     project.write("zkvm_factors.json", &trivial);
     assert_eq!(factors(), "0\ntrue\n");
-    assert!(project.zksc("test main.zks").succeeds().contains("3 passed"));
+    assert!(project.zksc("test main.zks").succeeds().contains("4 passed"));
 }

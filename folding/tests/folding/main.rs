@@ -2,6 +2,7 @@
 
 mod files;
 mod histories;
+mod secrecy;
 mod step;
 mod toy;
 mod verifier;

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use zksc_folding::{Advice, Family, Parameters, Proof, Prover};
+use zksc_folding::{Advice, Family, Linking, Parameters, Proof, Prover};
 use zksc_r1cs::{Field, R1cs, Term};
 
 /// From x, proves x * x. It names no constant, so any x satisfies it even while it is not selected.
@@ -54,8 +54,12 @@ pub fn advice<const N: usize>(
 pub static PARAMETERS: LazyLock<Parameters> = LazyLock::new(|| Parameters::derive(family()).unwrap());
 
 pub fn prover() -> Prover {
+    prover_with(Linking::Prevented)
+}
+
+pub fn prover_with(linking: Linking) -> Prover {
     let parameters = Parameters::from_bytes(family(), &PARAMETERS.to_bytes()).unwrap();
-    Prover::new(parameters)
+    Prover::new(parameters, linking)
 }
 
 pub fn square(prover: &Prover, x: u64) -> Proof {

@@ -1,6 +1,5 @@
 //! A dishonest prover against the verifier of compressed proofs.
 
-use serde_json::Value;
 use zksc_folding::{CompressedProof, Error, inspect, stack};
 
 use crate::toy::{JOIN, PARAMETERS, SQUARE, advice, join, prover, square, witness};
@@ -9,32 +8,13 @@ const BAD_STEPS: Result<(), Error> = Err(Error::Rejected("its steps do not check
 const OTHER_CLAIM: Result<(), Error> =
     Err(Error::Rejected("it proves another predicate or other public inputs"));
 
-fn strings<'a>(json: &'a Value, found: &mut Vec<&'a str>) {
-    match json {
-        Value::String(text) => found.push(text),
-        Value::Array(items) => items.iter().for_each(|item| strings(item, found)),
-        Value::Object(entries) => entries.values().for_each(|entry| strings(entry, found)),
-        _ => {}
-    }
-}
-
 #[test]
-fn a_compressed_proof_proves_its_claim_and_is_blinded() {
+fn a_compressed_proof_proves_its_claim_and_no_other() {
     let prover = prover();
     let proof = join(&prover, [Some(&square(&prover, 2)), Some(&square(&prover, 3)), None]).unwrap();
-    let [first, second] = [(); 2].map(|()| prover.compress(&proof, &witness).unwrap().to_json());
-    let read = CompressedProof::from_json(&first).unwrap();
+    let read = CompressedProof::from_json(&prover.compress(&proof, &witness).unwrap().to_json()).unwrap();
     assert_eq!(read.verify(&PARAMETERS, 23.into()), Ok(()));
     assert_eq!(read.verify(&PARAMETERS, 9.into()), OTHER_CLAIM);
-
-    // Spartan and the inner-product argument are deterministic, so all their messages differ only if the witness does.
-    for argument in ["snark_primary", "snark_secondary"] {
-        let (mut these, mut those) = (vec![], vec![]);
-        strings(&first["snark"][argument], &mut these);
-        strings(&second["snark"][argument], &mut those);
-        these.retain(|text| text.bytes().any(|digit| digit != b'0'));
-        assert!(these.len() > 100 && these.iter().all(|text| !those.contains(text)));
-    }
 }
 
 #[test]

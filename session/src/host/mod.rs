@@ -84,7 +84,7 @@ impl<'a> Session<'a> {
                 name,
                 ordinal,
                 &public,
-                prover.folding.compress(&proof)?.expect("a folded proof"),
+                &prover.folding.compress(&proof)?.expect("a folded proof"),
             )?;
         }
         Ok(())

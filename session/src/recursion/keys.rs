@@ -17,14 +17,26 @@ pub fn family<'a>(relations: impl IntoIterator<Item = &'a R1cs>) -> Result<Famil
     Family::new(relations.into_iter().cloned().map(Arc::new).collect()).map_err(|error| error.to_string())
 }
 
-pub fn parameters(family: &Family, cache: &Cache, reporter: &dyn Reporter) -> Result<Parameters, String> {
-    busy(reporter, "preparing to fold", || {
-        let derive = || Parameters::derive(family.clone()).map_err(|error| error.to_string());
-        let mut fresh = None;
-        let name = format!("nova-1-{}.folding", digest::hex(&family.fingerprint()));
-        let bytes = cache.entry(&name, reporter, || Ok(fresh.insert(derive()?).to_bytes()))?;
-        fresh.or_else(|| Parameters::from_bytes(family.clone(), &bytes).ok()).map_or_else(derive, Ok)
-    })
+const PREPARING: &str = "preparing to fold";
+
+/// Parameters that owe nothing to the cache, as those that a key pins must.
+pub fn derive_parameters(family: &Family, reporter: &dyn Reporter) -> Result<Parameters, String> {
+    busy(reporter, PREPARING, || Parameters::derive(family.clone())).map_err(|error| error.to_string())
+}
+
+/// The parameters in the cache, unless they are damaged or not those `expected`.
+pub fn cached_parameters(
+    family: &Family,
+    cache: &Cache,
+    reporter: &dyn Reporter,
+    expected: impl FnOnce(&Parameters) -> bool,
+) -> Result<Parameters, String> {
+    let mut fresh = None;
+    let name = format!("nova-1-{}.folding", digest::hex(&family.fingerprint()));
+    let bytes =
+        cache.entry(&name, reporter, || Ok(fresh.insert(derive_parameters(family, reporter)?).to_bytes()))?;
+    let read = || busy(reporter, PREPARING, || Parameters::from_bytes(family.clone(), &bytes)).ok();
+    fresh.or_else(|| read().filter(expected)).map_or_else(|| derive_parameters(family, reporter), Ok)
 }
 
 pub fn verification_key(schema: &Schema, predicate: PredicateId, parameters: &Parameters) -> Json {

@@ -12,7 +12,7 @@ use zksc_base::{Proof, Schema, Value};
 pub use prover::{Prover, is_consumed};
 pub use sealed::proof_positions;
 pub use verifier::{Verdict, verify_files};
-pub use zksc_folding::{Family, MAX_OPERANDS, is_folded};
+pub use zksc_folding::{Family, Linking, MAX_OPERANDS, is_folded};
 
 /// The proofs among a predicate's inputs and witnesses.
 fn operands(request: &ProofRequest) -> impl Iterator<Item = &Proof> {

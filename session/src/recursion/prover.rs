@@ -3,13 +3,13 @@
 use std::any::Any;
 use std::cell::OnceCell;
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use zksc_base::host::ProofRequest;
 use zksc_base::json::Json;
 use zksc_base::value::{Certificate, Evidence};
 use zksc_base::{Field, PredicateId, Proof, Schema, Value, layout};
-use zksc_folding::{CompressedProof, Error};
+use zksc_folding::{CompressedProof, Error, Linking, Parameters};
 
 use super::{keys, operands};
 use crate::cache::Cache;
@@ -22,16 +22,21 @@ use crate::timings::{Phase, Timings};
 struct Folded {
     proof: zksc_folding::Proof,
     verified: OnceLock<()>,
-    /// Set by [`Prover::compress`].
-    compressed: OnceLock<Json>,
+    /// What every write gives, where linking is allowed.
+    reusable: OnceLock<Json>,
+    /// From [`Prover::compress_within`], one for each place where the proof is about to be written.
+    ready: Mutex<Vec<Json>>,
+}
+
+impl Folded {
+    fn ready(&self) -> MutexGuard<'_, Vec<Json>> {
+        self.ready.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 impl Certificate for Folded {
     fn to_json(&self) -> Result<Json, String> {
-        self.compressed
-            .get()
-            .cloned()
-            .ok_or_else(|| "a bug in zksc: a folded proof was not compressed".into())
+        self.ready().pop().ok_or_else(|| "a bug in zksc: a folded proof was not compressed".into())
     }
 }
 
@@ -58,6 +63,8 @@ pub struct Prover<'a> {
     cache: Cache,
     reporter: &'a dyn Reporter,
     timings: &'a Timings,
+    /// Read when a family is first needed.
+    pub linking: Linking,
     /// Indexed by each family's first predicate, and made when the family is first needed.
     families: Vec<OnceCell<Result<zksc_folding::Prover, String>>>,
 }
@@ -71,7 +78,7 @@ impl<'a> Prover<'a> {
         timings: &'a Timings,
     ) -> Self {
         let families = relations.iter().map(|_| OnceCell::new()).collect();
-        Self { schema, relations, cache, reporter, timings, families }
+        Self { schema, relations, cache, reporter, timings, linking: Linking::Prevented, families }
     }
 
     /// `witness` is what the predicate's solver gives for `scalars`.
@@ -91,31 +98,43 @@ impl<'a> Prover<'a> {
         });
         let proof =
             proof.map_err(|error| format!("cannot prove `{}`: {error}", self.name(request.predicate)))?;
-        Ok(Arc::new(Folded { proof, verified: OnceLock::new(), compressed: OnceLock::new() }))
+        Ok(Arc::new(Folded {
+            proof,
+            verified: OnceLock::new(),
+            reusable: OnceLock::new(),
+            ready: Mutex::default(),
+        }))
     }
 
-    /// Readies every folded proof in `value` to be written as JSON.
+    /// Readies every folded proof in `value` to be written as JSON, once.
     pub fn compress_within(&self, value: &Value) -> Result<(), String> {
         value.proofs().into_iter().try_for_each(|proof| {
-            // Proofs among the public inputs are written too. Taking the oldest first replays each step once at most.
+            // Proofs among the public inputs are written too. Where linking is allowed, taking the oldest first
+            // replays each step once at most.
             proof.public.iter().try_for_each(|input| self.compress_within(input))?;
-            self.compress(proof).map(drop)
+            if let Some((folded, compressed)) = folded(proof).zip(self.compress(proof)?) {
+                folded.ready().push(compressed);
+            }
+            Ok(())
         })
     }
 
-    /// The contents of `proof.json`, if this is a folded proof that the run made.
-    pub fn compress<'p>(&self, proof: &'p Proof) -> Result<Option<&'p Json>, String> {
+    /// The contents of `proof.json`, if this is a folded proof that the run made. They are new at each call unless
+    /// linking is allowed, since two copies would show that they are of one proof and not just of one claim.
+    pub fn compress(&self, proof: &Proof) -> Result<Option<Json>, String> {
         let Some(folded) = folded(proof) else { return Ok(None) };
-        if folded.compressed.get().is_none() {
-            let prover = self.family(proof.predicate)?;
-            let compressed = self.slowly(Phase::Prove, "compressing a proof of", proof.predicate, || {
-                prover
-                    .compress(&folded.proof, &self.generator(proof.predicate))
-                    .map_err(|error| error.to_string())
-            })?;
-            folded.compressed.get_or_init(|| compressed.to_json());
+        if let Some(json) = folded.reusable.get() {
+            return Ok(Some(json.clone()));
         }
-        Ok(folded.compressed.get())
+        let prover = self.family(proof.predicate)?;
+        let compressed = self.slowly(Phase::Prove, "compressing a proof of", proof.predicate, || {
+            prover.compress(&folded.proof, &self.generator(proof.predicate))
+        });
+        let json = compressed.map_err(|error| error.to_string())?.to_json();
+        if self.linking == Linking::Allowed {
+            folded.reusable.get_or_init(|| json.clone());
+        }
+        Ok(Some(json))
     }
 
     /// Whether a proof of a folded predicate holds. One that is not of our form at all does not.
@@ -151,8 +170,10 @@ impl<'a> Prover<'a> {
         Ok(keys::verification_key(self.schema, predicate, self.family(predicate)?.parameters()))
     }
 
+    /// The cache is used only if it agrees with the key.
     pub fn check_pinned(&self, predicate: PredicateId, folder: &KeyFolder) -> Result<(), String> {
-        folder.check_folded(self.schema, predicate, self.family(predicate)?.parameters())
+        let check = |parameters: &Parameters| folder.check_folded(self.schema, predicate, parameters);
+        check(self.family_expecting(predicate, |cached| check(cached).is_ok())?.parameters())
     }
 
     fn name(&self, predicate: PredicateId) -> &str {
@@ -171,13 +192,21 @@ impl<'a> Prover<'a> {
     }
 
     fn family(&self, predicate: PredicateId) -> Result<&zksc_folding::Prover, String> {
+        self.family_expecting(predicate, |_| true)
+    }
+
+    fn family_expecting(
+        &self,
+        predicate: PredicateId,
+        expected: impl FnOnce(&Parameters) -> bool,
+    ) -> Result<&zksc_folding::Prover, String> {
         let members = self.members(predicate);
         let prepare = || {
             let family = keys::family(members.iter().map(|id| &self.relations[id.index()].r1cs))?;
-            let parameters = self
-                .timings
-                .measure(Phase::Keys, || keys::parameters(&family, &self.cache, self.reporter))?;
-            Ok(zksc_folding::Prover::new(parameters))
+            let parameters = self.timings.measure(Phase::Keys, || {
+                keys::cached_parameters(&family, &self.cache, self.reporter, expected)
+            })?;
+            Ok(zksc_folding::Prover::new(parameters, self.linking))
         };
         self.families[members[0].index()].get_or_init(prepare).as_ref().map_err(String::clone)
     }

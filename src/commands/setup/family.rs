@@ -1,7 +1,6 @@
 //! The keys of folded predicates. Each depends on the whole family, so they are all kept or all made anew.
 
 use zksc_base::PredicateId;
-use zksc_session::cache::Cache;
 use zksc_session::keys::{Keys, Pinned};
 use zksc_session::recursion::keys;
 
@@ -40,7 +39,7 @@ pub(super) fn plan(
 fn intact(store: &KeyStore<'_>, members: &[PredicateId]) -> Result<()> {
     let folders = error::gather(members.iter().map(|&id| store.open(id)))?;
     let family = store.family(members[0], members)?;
-    let parameters = keys::parameters(&family, &Cache::from_environment(), &Terminal)?;
+    let parameters = keys::derive_parameters(&family, &Terminal)?;
     members.iter().zip(&folders).try_for_each(|(&id, folder)| {
         store.parts(id, folder)?;
         Ok(folder.check_folded(store.source.schema(), id, &parameters)?)
@@ -49,7 +48,7 @@ fn intact(store: &KeyStore<'_>, members: &[PredicateId]) -> Result<()> {
 
 pub(super) fn carry_out(store: &KeyStore<'_>, members: &[(PredicateId, Pinned)], force: bool) -> Result<()> {
     let family = keys::family(members.iter().map(|(_, circuit)| &circuit.r1cs))?;
-    let parameters = keys::parameters(&family, &Cache::from_environment(), &Terminal)?;
+    let parameters = keys::derive_parameters(&family, &Terminal)?;
     members.iter().try_for_each(|(id, circuit)| {
         let verification = keys::verification_key(store.source.schema(), *id, &parameters);
         let keys = Keys { verification, files: vec![] };
