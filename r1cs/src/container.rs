@@ -1,4 +1,4 @@
-//! The container that `.r1cs`, `.wtns` and `.zkey` files share: a magic word, a version and numbered sections.
+//! The container that `.r1cs`, `.wtns`, `.zkey` and `.ptau` files share: a magic word, a version and sections.
 //!
 //! Every count in a file is compared with the bytes that are really there before anything is allocated.
 
@@ -13,6 +13,8 @@ pub const FIELD_BYTES: usize = 32;
 pub const MODULUS_BYTES: usize = 4 + FIELD_BYTES;
 /// No format here has a quarter as many.
 const MAX_SECTIONS: usize = 64;
+/// What stands at the start of a file, and of each section.
+const HEADING_BYTES: u64 = 12;
 
 /// Why some bytes are not a file of the expected kind.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -41,72 +43,106 @@ impl Format {
         write_count(sections, out)
     }
 
-    /// Finds the sections of a file, in whatever order they stand.
+    /// Reads part of a file. `name` is for messages.
+    pub fn reader<'a>(self, name: &'static str, bytes: &'a [u8]) -> Reader<'a> {
+        Reader { format: self, name, rest: bytes }
+    }
+
     pub fn open(self, bytes: &[u8]) -> Result<Container<'_>, FormatError> {
-        if bytes.is_empty() {
-            return Err(self.error("it is empty"));
+        let read = |range: Range<u64>| Ok(bytes[range.start as usize..range.end as usize].to_vec());
+        Ok(Container { bytes, table: self.table::<FormatError>(bytes.len() as u64, read)? })
+    }
+
+    /// Finds the sections of a file, in whatever order they stand, and reads nothing but their headings.
+    pub fn table<E: From<FormatError>>(
+        self,
+        length: u64,
+        mut read: impl FnMut(Range<u64>) -> Result<Vec<u8>, E>,
+    ) -> Result<Table, E> {
+        let refuse = |reason: String| Err(self.error(reason).into());
+        if length == 0 {
+            return refuse("it is empty".into());
         }
-        let mut reader = Reader { format: self, name: "section table", rest: bytes };
+        let mut heading_at = |start: u64| read(start..length.min(start + HEADING_BYTES));
+        let heading = heading_at(0)?;
+        let mut reader = self.reader("section table", &heading);
         let magic = reader.bytes(4)?;
         if magic != self.name.as_bytes() {
-            return Err(self.error(format!(
-                "it starts with `{}`, not `{}`",
-                magic.escape_ascii(),
-                self.name
-            )));
+            return refuse(format!("it starts with `{}`, not `{}`", magic.escape_ascii(), self.name));
         }
         let version = reader.u32()?;
         if !(1..=self.version).contains(&version) {
-            return Err(self.error(format!("version {version} is not supported")));
+            return refuse(format!("version {version} is not supported"));
         }
         let count = reader.count()?;
         if count > MAX_SECTIONS {
-            return Err(self.error(format!("it claims {count} sections")));
+            return refuse(format!("it claims {count} sections"));
         }
-        let mut container = Container { format: self, bytes, sections: Vec::new() };
+        let (mut table, mut end) = (Table { format: self, sections: Vec::new() }, HEADING_BYTES);
         for _ in 0..count {
-            let (id, size) = (reader.u32()?, reader.u64()?);
-            let left = reader.rest.len();
-            if size > left as u64 {
-                let reason = format!("it is cut short: section {id} claims {size} bytes, and {left} remain");
-                return Err(self.error(reason));
+            let heading = heading_at(end)?;
+            let mut reader = self.reader("section table", &heading);
+            let (id, size, start) = (reader.u32()?, reader.u64()?, end + HEADING_BYTES);
+            let left = length - start;
+            if size > left {
+                return refuse(format!(
+                    "it is cut short: section {id} claims {size} bytes, and {left} remain"
+                ));
             }
-            if container.has(id) {
-                return Err(self.error(format!("section {id} appears twice")));
+            if table.has(id) {
+                return refuse(format!("section {id} appears twice"));
             }
-            let start = bytes.len() - left;
-            container.sections.push((id, start..start + reader.bytes(size as usize)?.len()));
+            end = start + size;
+            table.sections.push((id, start..end));
         }
-        reader.finish()?;
-        Ok(container)
+        if end < length {
+            return refuse(format!("{} stray bytes follow the section table", length - end));
+        }
+        Ok(table)
     }
 }
 
-/// A file whose sections have been located.
-pub struct Container<'a> {
+/// Where the sections of a file lie.
+pub struct Table {
     format: Format,
-    bytes: &'a [u8],
-    sections: Vec<(u32, Range<usize>)>,
+    sections: Vec<(u32, Range<u64>)>,
 }
 
-impl<'a> Container<'a> {
+impl Table {
     pub fn has(&self, id: u32) -> bool {
         self.sections.iter().any(|(found, _)| *found == id)
     }
 
-    /// Where a section lies in the file. `name` is for messages.
-    pub fn range(&self, id: u32, name: &str) -> Result<Range<usize>, FormatError> {
+    /// `name` is for messages.
+    pub fn range(&self, id: u32, name: &str) -> Result<Range<u64>, FormatError> {
         match self.sections.iter().find(|(found, _)| *found == id) {
             Some((_, range)) => Ok(range.clone()),
             None => Err(self.format.error(format!("section {id} ({name}) is missing"))),
         }
+    }
+}
+
+/// A file in memory whose sections have been located.
+pub struct Container<'a> {
+    bytes: &'a [u8],
+    table: Table,
+}
+
+impl<'a> Container<'a> {
+    pub fn has(&self, id: u32) -> bool {
+        self.table.has(id)
+    }
+
+    /// Where a section lies in the file. `name` is for messages.
+    pub fn range(&self, id: u32, name: &str) -> Result<Range<usize>, FormatError> {
+        self.table.range(id, name).map(|range| range.start as usize..range.end as usize)
     }
 
     /// Where a section lies that must hold exactly `count` items of `size` bytes.
     pub fn array(&self, id: u32, name: &str, count: usize, size: usize) -> Result<Range<usize>, FormatError> {
         let range = self.range(id, name)?;
         if count.checked_mul(size) != Some(range.len()) {
-            return Err(self.format.error(format!(
+            return Err(self.table.format.error(format!(
                 "the header claims {count} {name} of {size} bytes each, but section {id} has {} bytes",
                 range.len()
             )));
@@ -115,7 +151,7 @@ impl<'a> Container<'a> {
     }
 
     pub fn reader(&self, id: u32, name: &'static str) -> Result<Reader<'a>, FormatError> {
-        Ok(Reader { format: self.format, name, rest: &self.bytes[self.range(id, name)?] })
+        Ok(self.table.format.reader(name, &self.bytes[self.range(id, name)?]))
     }
 }
 
@@ -159,6 +195,14 @@ impl<'a> Reader<'a> {
             return Err(self.format.error("its prime is not that of BN254 (bn128)"));
         }
         Ok(())
+    }
+
+    pub fn error(&self, reason: String) -> FormatError {
+        self.format.error(reason)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rest.is_empty()
     }
 
     pub fn finish(self) -> Result<(), FormatError> {
