@@ -3,6 +3,7 @@
 //! This API is internal to zksc and may change in any release.
 
 mod adopt;
+mod ceremony;
 mod error;
 mod hash;
 mod json;
@@ -18,6 +19,7 @@ mod verify;
 mod zkey;
 
 pub use adopt::{Adoption, check_key_matches};
+pub use ceremony::{Contribution, PowersOfTau, check_ceremony, check_secrets, share_secrets};
 pub use error::{Document, Error};
 pub use hash::circuit_hash;
 pub use json::{public_from_json, public_to_json, verify_json};

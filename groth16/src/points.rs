@@ -1,4 +1,4 @@
-//! Points as a `.zkey` stores them: x then y, in little-endian Montgomery form, and all zeros for infinity.
+//! Points as snarkjs stores them: x then y, in little-endian Montgomery form, and all zeros for infinity.
 
 use std::marker::PhantomData;
 
@@ -6,7 +6,9 @@ use ark_bn254::Fq;
 use ark_ec::AffineRepr;
 use ark_ec::short_weierstrass::Affine;
 use ark_ff::PrimeField;
-use zksc_r1cs::container::{FIELD_BYTES, bytes_of, integer_of};
+use rayon::prelude::*;
+use zksc_r1cs::FormatError;
+use zksc_r1cs::container::{FIELD_BYTES, Reader, bytes_of, integer_of};
 
 use crate::kernel::Curve;
 
@@ -37,11 +39,27 @@ impl<'a, C: Curve> Points<'a, C> {
         self.parts.len() / (2 * C::DEGREE)
     }
 
+    pub fn split_at(self, index: usize) -> (Self, Self) {
+        let (first, rest) = self.parts.split_at(2 * C::DEGREE * index);
+        (Points { parts: first, ..self }, Points { parts: rest, ..self })
+    }
+
     /// A point, if its coordinates are below the prime. It may be off the curve.
     #[inline]
     pub fn get(&self, index: usize) -> Option<Affine<C>> {
         let reduced = self.parts_of(index).iter().all(|part| integer_of(part) < Fq::MODULUS);
         reduced.then(|| self.get_unreduced(index))
+    }
+
+    /// The index of the first point that is not on the curve.
+    pub fn first_off_curve(&self) -> Option<usize> {
+        let is_bad = |&index: &usize| !self.get(index).is_some_and(|point| point.is_on_curve());
+        (0..self.len()).into_par_iter().find_first(is_bad)
+    }
+
+    /// Takes points that have been validated.
+    pub fn iter(self) -> impl ExactSizeIterator<Item = Affine<C>> {
+        (0..self.len()).map(move |index| self.get_unreduced(index))
     }
 
     /// A point that [`Points::get`] has already given.
@@ -71,6 +89,14 @@ pub fn encode<C: Curve>(points: &[Affine<C>], out: &mut [u8]) {
     for (slot, part) in out.as_chunks_mut().0.iter_mut().zip(points.iter().flat_map(parts)) {
         *slot = bytes_of(part.0);
     }
+}
+
+/// Reads a point that has no [`fault`].
+pub fn read_point<C: Curve>(reader: &mut Reader, name: &str) -> Result<Affine<C>, FormatError> {
+    let Some(point) = Points::new(reader.bytes(point_bytes::<C>())?).get(0) else {
+        return Err(reader.error(format!("{name} has a coordinate that is not below the prime")));
+    };
+    fault(&point).map_or(Ok(point), |fault| Err(reader.error(format!("{name} {fault}"))))
 }
 
 /// Why a point cannot stand in a proof or a verification key, as the end of a sentence about it.

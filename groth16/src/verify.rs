@@ -18,11 +18,6 @@ impl VerifyingKey {
     pub fn public(&self) -> usize {
         self.0.gamma_abc_g1.len() - 1
     }
-
-    /// Whether delta is still gamma, as `snarkjs groth16 setup` leaves it. Anyone can forge proofs for such a key.
-    pub fn lacks_contribution(&self) -> bool {
-        self.0.delta_g2 == self.0.gamma_g2
-    }
 }
 
 /// Fails only with [`Error::Rejected`].

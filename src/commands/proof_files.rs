@@ -1,9 +1,11 @@
 //! `zksc prove`, `zksc verify` and `zksc calldata`, which work on files alone and need no source.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use zksc_base::Diagnostic;
+use zksc_base::json::Json;
 use zksc_groth16::{self as groth16, Document, ProvingKey};
 use zksc_r1cs::wtns;
 use zksc_session::files::{self, Access};
@@ -59,7 +61,7 @@ pub fn prove(arguments: &Prove) -> Result<()> {
 
 pub fn verify(Verify { key, statement }: &Verify) -> Result<()> {
     let (key_json, public, proof) =
-        (files::read_json(key)?, files::read_json(&statement.public)?, files::read_json(&statement.proof)?);
+        (read_document(key)?, read_document(&statement.public)?, read_document(&statement.proof)?);
     if recursion::is_folded(&key_json) {
         let public =
             groth16::public_from_json(&public).map_err(|error| report(error, |_| &statement.public))?;
@@ -77,7 +79,7 @@ pub fn verify(Verify { key, statement }: &Verify) -> Result<()> {
 }
 
 pub fn calldata(statement: &Statement) -> Result<()> {
-    let (public, proof) = (files::read_json(&statement.public)?, files::read_json(&statement.proof)?);
+    let (public, proof) = (read_document(&statement.public)?, read_document(&statement.proof)?);
     if recursion::is_folded(&proof) {
         let why = "it is a folded proof, and the Solidity verifiers check only Groth16 proofs";
         return Err(files::unreadable(&statement.proof, why).into());
@@ -85,6 +87,24 @@ pub fn calldata(statement: &Statement) -> Result<()> {
     let blame = |error| report(error, |document| statement.path(document));
     let public = groth16::public_from_json(&public).map_err(blame)?;
     terminal::show(&(groth16::calldata(&public, &groth16::Proof::from_json(&proof).map_err(blame)?) + "\n"))
+}
+
+/// JSON, with advice for one of the binary files that are easily given in its place.
+fn read_document(path: &Path) -> Result<Json> {
+    files::read_json(path).map_err(|why| {
+        let mut magic = [0; 4];
+        let _ = files::open(path).map(|mut file| file.read_exact(&mut magic));
+        let (kind, help) = match &magic {
+            b"zkey" => (
+                "a proving key (.zkey)",
+                "a verifier takes verification_key.json: `zksc setup` writes it beside circuit.zkey, and `snarkjs \
+                 zkey export verificationkey` makes it from any .zkey",
+            ),
+            b"wtns" => ("a witness (.wtns)", "`zksc prove` makes proof.json and public.json from it"),
+            _ => return why.into(),
+        };
+        Diagnostic::error(files::unreadable(path, format!("it is {kind}, not JSON"))).help(help).into()
+    })
 }
 
 impl Statement {

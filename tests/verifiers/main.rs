@@ -3,6 +3,7 @@
 mod ceremony;
 mod contract;
 mod forgeries;
+mod large_ceremony;
 
 use std::fs;
 use std::process::Command;
@@ -111,6 +112,14 @@ fn our_verification_key_and_calldata_are_what_snarkjs_exports() {
     assert_eq!(folder.json("exported.json"), folder.json(KEY));
     let theirs = folder.snarkjs(&format!("zkey export soliditycalldata {PUBLIC} {PROOF}"));
     assert_eq!(folder.zksc(&format!("calldata {PUBLIC} {PROOF}")).succeeds(), theirs);
+}
+
+#[test]
+fn a_binary_file_in_place_of_json_is_named() {
+    let folder = Folder::proven(PROGRAM);
+    let verify = |key, public| folder.zksc(&format!("verify {key} {public} {PROOF}")).exits(2);
+    verify(ZKEY, PUBLIC).said("it is a proving key (.zkey), not JSON").said("takes verification_key.json");
+    verify(KEY, WITNESS).said("it is a witness (.wtns), not JSON").said("`zksc prove`");
 }
 
 #[test]

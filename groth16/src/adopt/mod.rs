@@ -1,12 +1,13 @@
 //! Checks that a key from a ceremony is for a given circuit.
 //!
 //! A key lists the matrices A and B, which are compared entry by entry. C shows only inside the points
-//! `(beta u + alpha v + w) / delta`. Pairings can strip off the other terms, and leave `W = C probe` at the secret
-//! point, for a random vector `probe`. To compute that value from our own C would take the powers of tau. But a key
-//! does let us multiply any `A x` by any `B y`, so [`products`] writes our `C probe` as a short sum of such
-//! products, and one pairing equation compares the two.
+//! `(beta u + alpha v + w) / delta`. Pairings can strip off the other terms, and leave `C z` at the secret point, for
+//! any vector `z`. To compute that value from our own C would take the powers of tau. But a key does let us multiply
+//! any `A x` by any `B y`. So [`probe`] draws a `z` for which our `C z` is a short sum of such products, [`products`]
+//! finds them, and one pairing equation compares the two.
 
-mod null_space;
+mod echelon;
+mod probe;
 mod products;
 mod validate;
 
@@ -14,11 +15,12 @@ use ark_bn254::{Bn254, Fr, G1Projective, G2Projective};
 use ark_ec::pairing::Pairing;
 use ark_ec::short_weierstrass::Projective;
 use ark_ff::Zero;
-use rand::SeedableRng;
 use rand::rngs::StdRng;
+use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 use zksc_r1cs::{Matrix, R1cs};
 
+use self::probe::Probe;
 use self::products::{Plan, Product};
 use crate::kernel::{Curve, Engine, Extender, Signed, msm};
 use crate::points::Points;
@@ -30,36 +32,42 @@ use crate::{Error, ProvingKey};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Adoption {
-    /// The key has had no phase-2 contribution, so anyone can forge proofs for it.
-    pub lacks_contribution: bool,
     /// When this is zero, the key's C is ours. Otherwise the two are only known to agree on the assignments that
-    /// make the C side of this many constraints zero: the linear ones, and those whose product repeats others.
+    /// meet some linear conditions, at most this many: one for each constraint that is linear or repeats a product.
     pub partly_compared: usize,
 }
 
 /// Validates every point of the key, and compares its sizes and its three matrices with the system's.
 ///
-/// This catches a wrong, stale or damaged key. It does not show that the key came from any powers of tau or any
-/// contributions, or that its secrets are lost: `snarkjs zkey verify` checks the first two.
+/// This catches a wrong, stale or damaged key. It says nothing of where the key came from: see
+/// [`check_secrets`](crate::check_secrets) and [`check_ceremony`](crate::check_ceremony).
 pub fn check_key_matches(key: &ProvingKey, system: &R1cs) -> Result<Adoption, Error> {
-    compare_sizes(key, system)?;
-    compare_entries(key, system)?;
     let (engine, rng) = (Engine::detect(), &mut StdRng::from_entropy());
-    validate::points(engine, key, rng)?;
+    check_all_but_c(engine, key, system, rng)?;
 
     let plan = Plan::new(system, rng);
-    let left_over = plan.left_over();
-    let (probe, partly_compared) = match null_space::sample(system, &left_over, rng) {
-        Some(probe) => (probe, left_over.len()),
-        None => (vec![Fr::zero(); system.wires], system.constraints()),
-    };
-    let products = plan.solve(times(system, &system.c, &probe));
-    if !equation_holds(engine, key, system, &probe, &products) {
-        let reason =
-            "its A and B are this circuit's, but its points are not: C differs, or the key was altered";
-        return Err(Error::OtherCircuit(reason.into()));
+    let Probe { z, unknowns, unseen } = Probe::sample(system, &plan, rng);
+    let products = plan.solve(times(system, &system.c, &z), unknowns);
+    if !equation_holds(engine, key, system, &z, &products) {
+        return Err(other_points());
     }
-    Ok(Adoption { lacks_contribution: key.verifying_key().lacks_contribution(), partly_compared })
+    Ok(Adoption { partly_compared: unseen })
+}
+
+pub fn check_all_but_c(
+    engine: Engine,
+    key: &ProvingKey,
+    system: &R1cs,
+    rng: &mut StdRng,
+) -> Result<(), Error> {
+    compare_sizes(key, system)?;
+    compare_entries(key, system)?;
+    Ok(validate::points(engine, key, rng)?)
+}
+
+pub fn other_points() -> Error {
+    let reason = "its A and B are this circuit's, but its points are not: C differs, or the key was altered";
+    Error::OtherCircuit(reason.into())
 }
 
 fn compare_sizes(key: &ProvingKey, system: &R1cs) -> Result<(), Error> {
@@ -99,15 +107,25 @@ fn compare_entries(key: &ProvingKey, system: &R1cs) -> Result<(), Error> {
 }
 
 /// A matrix times a vector.
-fn times(system: &R1cs, matrix: &Matrix, vector: &[Fr]) -> Vec<Fr> {
+pub fn times(system: &R1cs, matrix: &Matrix, vector: &[Fr]) -> Vec<Fr> {
     let rows = (0..system.constraints()).into_par_iter().with_min_len(256);
     rows.map(|row| system.evaluate(matrix.row(row), vector)).collect()
 }
 
 /// Takes points that have been validated.
-fn combine<C: Curve>(engine: Engine, points: Points<C>, scalars: &[Fr]) -> Projective<C> {
+pub fn combine<C: Curve>(engine: Engine, points: Points<C>, scalars: &[Fr]) -> Projective<C> {
     let scalars: Vec<_> = scalars.par_iter().map(Signed::new).collect();
     msm(engine, points, &scalars, Share::UNREPORTED).expect("the points were validated")
+}
+
+/// Random weights, under which unequal lists of points have equal sums once in 2^128 tries.
+pub fn short_scalars(count: usize, rng: &mut StdRng) -> Vec<Fr> {
+    (0..count).map(|_| Fr::from(rng.r#gen::<u128>())).collect()
+}
+
+/// Whether one scalar takes the first point to the second in both groups.
+pub fn same_ratio(in_g1: [G1Projective; 2], in_g2: [G2Projective; 2]) -> bool {
+    pairings_cancel(&[(in_g1[0], in_g2[1]), (-in_g1[1], in_g2[0])])
 }
 
 fn pairings_cancel(pairs: &[(G1Projective, G2Projective)]) -> bool {

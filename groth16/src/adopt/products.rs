@@ -17,12 +17,15 @@ use zksc_r1cs::{Matrix, R1cs};
 use super::times;
 
 /// The most rows that one column settles. Each costs a product, and so two multi-scalar multiplications.
-const MAX_ROWS: usize = 8;
+pub const MAX_ROWS: usize = 8;
 
 pub struct Product {
     pub x: Vec<Fr>,
     pub y: Vec<Fr>,
 }
+
+/// For A and then for B, the vector that each product multiplies that matrix by.
+pub type Unknowns = [Vec<Vec<Fr>>; 2];
 
 /// The order in which to solve. It does not depend on the vector.
 pub struct Plan<'a> {
@@ -41,6 +44,7 @@ struct Step {
 /// A matrix whose vectors are unknown, and the random vectors for the matrix opposite.
 struct Side<'a> {
     system: &'a R1cs,
+    matrix: &'a Matrix,
     opposite: &'a Matrix,
     /// For each wire, its rows and coefficients. Rows whose opposite side is empty are left out.
     columns: Vec<Vec<(u32, u32)>>,
@@ -55,14 +59,14 @@ struct Partner {
 }
 
 impl<'a> Side<'a> {
-    fn new(system: &'a R1cs, matrix: &Matrix, opposite: &'a Matrix, seed: u64) -> Self {
+    fn new(system: &'a R1cs, matrix: &'a Matrix, opposite: &'a Matrix, seed: u64) -> Self {
         let mut columns = vec![Vec::new(); system.wires];
         for row in (0..system.constraints()).filter(|&row| !opposite.row(row).is_empty()) {
             for term in matrix.row(row) {
                 columns[term.wire as usize].push((row as u32, term.coefficient));
             }
         }
-        Side { system, opposite, columns, seed, partners: Default::default() }
+        Side { system, matrix, opposite, columns, seed, partners: Default::default() }
     }
 
     fn partner(&self, number: usize) -> &Partner {
@@ -140,19 +144,35 @@ impl<'a> Plan<'a> {
         &self.steps[self.steps.len() - 1].rows
     }
 
-    /// The rows on which every product will be zero.
+    /// The rows that no column settles. No column that settles others has a say in them.
     pub fn left_over(&self) -> Vec<usize> {
         (0..self.settled.len()).filter(|&row| !self.settled[row]).collect()
     }
 
-    /// Takes a vector that is zero on the rows left over.
-    pub fn solve(&self, mut target: Vec<Fr>) -> Vec<Product> {
-        let mut unknowns: [Vec<Vec<Fr>>; 2] = Default::default();
+    /// What each unknown of a side's first `count` products adds to a row: the product, the wire and the factor.
+    pub fn terms(&self, side: usize, row: usize, count: usize) -> impl Iterator<Item = (usize, usize, Fr)> {
+        let side = &self.sides[side];
+        side.weights(row, count).enumerate().flat_map(move |(number, weight)| {
+            side.matrix.row(row).iter().map(move |term| {
+                (number, term.wire as usize, weight * side.system.coefficients[term.coefficient as usize])
+            })
+        })
+    }
+
+    /// Takes unknowns whose products are already right on the rows left over, and corrects them on the rest.
+    pub fn solve(&self, mut target: Vec<Fr>, mut unknowns: Unknowns) -> Vec<Product> {
+        for (side, vectors) in self.sides.iter().zip(&unknowns) {
+            for (number, vector) in vectors.iter().enumerate() {
+                let rows =
+                    times(side.system, side.matrix, vector).into_iter().zip(&side.partner(number).rows);
+                target.iter_mut().zip(rows).for_each(|(rest, (own, opposite))| *rest -= own * opposite);
+            }
+        }
         for step in self.steps.iter().rev() {
             let (side, vectors) = (&self.sides[step.side], &mut unknowns[step.side]);
             vectors.resize_with(vectors.len().max(step.rows.len()), || vec![Fr::zero(); side.system.wires]);
             for (vector, value) in vectors.iter_mut().zip(side.settle(step, &mut target)) {
-                vector[step.wire] = value;
+                vector[step.wire] += value;
             }
         }
         let partner = |side: usize, number| self.sides[side].partner(number).vector.clone();

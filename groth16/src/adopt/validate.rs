@@ -4,10 +4,9 @@ use ark_bn254::{Fr, G1Projective, G2Projective};
 use ark_ec::{CurveGroup, PrimeGroup};
 use rand::Rng;
 use rand::rngs::StdRng;
-use rayon::prelude::*;
 use zksc_r1cs::FormatError;
 
-use super::{combine, pairings_cancel};
+use super::{combine, same_ratio, short_scalars};
 use crate::ProvingKey;
 use crate::kernel::{Curve, Engine};
 use crate::points::Points;
@@ -33,14 +32,14 @@ pub fn points(engine: Engine, key: &ProvingKey, rng: &mut StdRng) -> Result<(), 
     }
 
     let (header, verifying) = (&key.header, &key.verifying_key().0);
-    let weights: Vec<_> = (0..key.wires()).map(|_| Fr::from(rng.r#gen::<u128>())).collect();
+    let weights = short_scalars(key.wires(), rng);
     let twins = [
         ("beta", header.beta_g1.into(), verifying.beta_g2.into()),
         ("delta", header.delta_g1.into(), verifying.delta_g2.into()),
         ("B", combine(engine, arrays.b1, &weights), combine(engine, arrays.b2, &weights)),
     ];
     for (name, in_g1, in_g2) in twins {
-        if !pairings_cancel(&[(in_g1, G2Projective::generator()), (-G1Projective::generator(), in_g2)]) {
+        if !same_ratio([G1Projective::generator(), in_g1], [G2Projective::generator(), in_g2]) {
             return Err(FORMAT.error(format!("its {name} in G1 and its {name} in G2 disagree")));
         }
     }
@@ -48,8 +47,7 @@ pub fn points(engine: Engine, key: &ProvingKey, rng: &mut StdRng) -> Result<(), 
 }
 
 fn on_curve<C: Curve>(name: &str, points: Points<C>) -> Result<(), FormatError> {
-    let is_bad = |&index: &usize| !points.get(index).is_some_and(|point| point.is_on_curve());
-    match (0..points.len()).into_par_iter().find_first(is_bad) {
+    match points.first_off_curve() {
         Some(index) => Err(FORMAT.error(format!("{name} point {index} is not on the curve"))),
         None => Ok(()),
     }

@@ -10,8 +10,10 @@
 //! | 5, 6, 7 | `u` in G1, `v` in G1 and `v` in G2, for each wire |
 //! | 8 | `(beta u + alpha v + w) / delta` for each other wire |
 //! | 9 | the odd Lagrange polynomials of a domain of twice the size, over delta |
-//! | 10 | the ceremony's contributions, which are not read |
+//! | 10 | the ceremony's contributions, which only adoption reads |
 
+#[cfg(unix)]
+mod file;
 mod read;
 pub mod write;
 
@@ -27,7 +29,7 @@ const GROTH16: u32 = 1;
 /// The field has roots of unity for a domain of twice this size, and no more.
 pub const MAX_DOMAIN: usize = 1 << 27;
 
-mod section {
+pub mod section {
     pub const PROTOCOL: u32 = 1;
     pub const HEADER: u32 = 2;
     pub const PUBLIC: u32 = 3;

@@ -1,20 +1,17 @@
-//! Opens a key without copying it.
+//! Reads a key in place.
 
-use std::fs::File;
+use std::fmt;
 use std::ops::Range;
-use std::{fmt, io};
 
 use ark_bn254::{Fq, Fr, G1Affine, g1, g2};
-use ark_ec::short_weierstrass::Affine;
+use ark_ec::AffineRepr;
 use ark_ff::PrimeField;
-use memmap2::Mmap;
 use rayon::prelude::*;
 use zksc_r1cs::FormatError;
 use zksc_r1cs::container::{Container, Reader};
 
 use super::{ENTRY_BYTES, Entry, FORMAT, GROTH16, MAX_DOMAIN, section};
-use crate::kernel::Curve;
-use crate::points::{Points, fault, point_bytes};
+use crate::points::{Points, point_bytes, read_point};
 use crate::{Error, VerifyingKey};
 
 /// A `.zkey` whose sizes, indices and verification key are valid.
@@ -57,20 +54,11 @@ pub struct Arrays<'a> {
 }
 
 impl ProvingKey {
-    /// Maps the file into memory. It may be replaced or removed while the key is in use, but not rewritten in place.
-    pub fn open(file: File) -> Result<ProvingKey, Error> {
-        if !file.metadata()?.is_file() {
-            return Err(io::Error::other("a proving key must be a regular file").into());
-        }
-        // SAFETY: the mapping is read-only, and zksc only ever replaces a key by renaming another file over it.
-        ProvingKey::new(Box::new(unsafe { Mmap::map(&file) }?))
-    }
-
     pub fn from_bytes(bytes: Vec<u8>) -> Result<ProvingKey, Error> {
         ProvingKey::new(Box::new(bytes))
     }
 
-    fn new(bytes: Box<dyn AsRef<[u8]> + Send + Sync>) -> Result<ProvingKey, Error> {
+    pub(super) fn new(bytes: Box<dyn AsRef<[u8]> + Send + Sync>) -> Result<ProvingKey, Error> {
         let file = FORMAT.open((*bytes).as_ref())?;
         check_protocol(file.reader(section::PROTOCOL, "protocol")?)?;
         let header = read_header(&file)?;
@@ -173,18 +161,16 @@ fn read_header(file: &Container) -> Result<Header, FormatError> {
 
     file.array(section::PUBLIC, "IC points", public + 1, point_bytes::<g1::Config>())?;
     let mut reader = file.reader(section::PUBLIC, "IC points")?;
-    let gamma_abc_g1 =
-        (0..=public).map(|_| read_point(&mut reader, "an IC point")).collect::<Result<_, _>>()?;
+    let points = (0..=public).map(|_| read_point(&mut reader, "an IC point"));
+    let gamma_abc_g1 = points.collect::<Result<_, _>>().map_err(|mut error| {
+        if alpha_g1 == G1Affine::generator() {
+            error.reason += ", and its powers of tau have had no contribution";
+        }
+        error
+    })?;
     let verifying =
         VerifyingKey(ark_groth16::VerifyingKey { alpha_g1, beta_g2, gamma_g2, delta_g2, gamma_abc_g1 });
     Ok(Header { wires, domain, beta_g1, delta_g1, verifying })
-}
-
-fn read_point<C: Curve>(reader: &mut Reader, name: &str) -> Result<Affine<C>, FormatError> {
-    let Some(point) = Points::new(reader.bytes(point_bytes::<C>())?).get(0) else {
-        return Err(FORMAT.error(format!("{name} has a coordinate that is not below the prime")));
-    };
-    fault(&point).map_or(Ok(point), |fault| Err(FORMAT.error(format!("{name} {fault}"))))
 }
 
 fn locate(file: &Container, header: &Header) -> Result<Sections, FormatError> {

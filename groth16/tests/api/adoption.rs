@@ -8,7 +8,7 @@ use zksc_r1cs::{Field, Matrix, R1cs, Term};
 use crate::circuits::{Circuit, Sum};
 use crate::{assert_fails, edited, key_for, point_outside_the_subgroup};
 
-const EXACT: Adoption = Adoption { lacks_contribution: false, partly_compared: 0 };
+const EXACT: Adoption = Adoption { partly_compared: 0 };
 
 fn sum(terms: &[(usize, i64)]) -> Sum {
     terms.iter().map(|&(wire, coefficient)| (wire, Field::from(coefficient))).collect()
@@ -25,7 +25,7 @@ fn entangled() -> Circuit {
 }
 
 /// Each system that differs from this one in a single cell of C.
-fn variants_in_c(system: &R1cs) -> impl Iterator<Item = R1cs> {
+pub fn variants_in_c(system: &R1cs) -> impl Iterator<Item = R1cs> {
     let cells =
         (0..system.constraints()).flat_map(|row| (0..system.wires as u32).map(move |wire| (row, wire)));
     cells.map(|(changed, wire)| {
@@ -82,19 +82,61 @@ fn any_one_cell_of_c_is_noticed() {
     }
 }
 
+/// `a[i] * b[j] = c(i, j)`, where every column of A and B has too many rows to settle them.
+fn outer_product(size: usize, c: impl Fn(usize, usize) -> Option<usize>) -> Circuit {
+    let mut circuit = Circuit::with_public(&[]);
+    circuit.system.wires += 2 * size + size * size;
+    for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))) {
+        let c: Vec<_> = c(i, j).map(|cell| (1 + 2 * size + cell, 1)).into_iter().collect();
+        circuit.constrain([sum(&[(1 + i, 1)]), sum(&[(1 + size + j, 1)]), sum(&c)]);
+    }
+    circuit
+}
+
+#[test]
+fn an_outer_product_is_compared_in_full() {
+    let circuit = outer_product(12, |i, j| Some(12 * i + j));
+    let key = key_for(&circuit);
+    assert_eq!(check_key_matches(&key, &circuit.system).unwrap(), EXACT);
+    let transposed = outer_product(12, |i, j| Some(12 * j + i));
+    let one_lost = outer_product(12, |i, j| Some(12 * i + j).filter(|cell| *cell != 77));
+    for other in [transposed, one_lost] {
+        assert_fails(check_key_matches(&key, &other.system), false, "C differs");
+        assert_fails(check_key_matches(&key_for(&other), &circuit.system), false, "C differs");
+    }
+}
+
+#[test]
+fn products_that_share_their_c_sides_are_compared() {
+    let symmetric = |i: usize, j: usize| Some(10 * i.min(j) + i.max(j));
+    let circuit = outer_product(10, symmetric);
+    let key = key_for(&circuit);
+    assert_eq!(check_key_matches(&key, &circuit.system).unwrap().partly_compared, 55);
+    for other in [outer_product(10, |i, j| symmetric(9 - i, 9 - j)), outer_product(10, |i, j| Some(i + j))] {
+        assert_fails(check_key_matches(&key, &other.system), false, "C differs");
+    }
+}
+
 #[test]
 fn linear_and_repeated_constraints_are_compared_in_part() {
-    let mut circuit = Circuit::with_public(&[Field::zero(); 7]);
-    circuit.constrain([sum(&[(1, 1)]), sum(&[(2, 1)]), sum(&[(3, 1)])]);
-    circuit.constrain([sum(&[(1, 2)]), sum(&[(2, 1)]), sum(&[(4, 1)])]);
-    circuit.constrain([vec![], vec![], sum(&[(5, 1), (6, 1), (0, -5)])]);
-    circuit.constrain([vec![], vec![], sum(&[(5, 1), (6, -1), (7, 1)])]);
-    let key = key_for(&circuit);
-    assert_eq!(check_key_matches(&key, &circuit.system).unwrap(), Adoption { partly_compared: 4, ..EXACT });
-
-    // The C sides of these rows are zero only if wires 3 and 4 are, so just those two columns escape.
-    for (cell, variant) in variants_in_c(&circuit.system).enumerate() {
-        assert_eq!(check_key_matches(&key, &variant).is_ok(), matches!(cell % 8, 3 | 4), "cell {cell}");
+    let circuit = |c: [&[(usize, i64)]; 4]| {
+        let mut circuit = Circuit::with_public(&[Field::zero(); 7]);
+        circuit.constrain([sum(&[(1, 1)]), sum(&[(2, 1)]), sum(c[0])]);
+        circuit.constrain([sum(&[(1, 2)]), sum(&[(2, 1)]), sum(c[1])]);
+        circuit.constrain([vec![], vec![], sum(c[2])]);
+        circuit.constrain([vec![], vec![], sum(c[3])]);
+        circuit
+    };
+    let rows: [&[_]; 4] = [&[(3, 1)], &[(4, 1)], &[(5, 1), (6, 1), (0, -5)], &[(5, 1), (6, -1), (7, 1)]];
+    let system = circuit(rows).system;
+    let key = key_for(&circuit(rows));
+    assert_eq!(check_key_matches(&key, &system).unwrap(), Adoption { partly_compared: 3 });
+    for variant in variants_in_c(&system) {
+        assert_fails(check_key_matches(&key, &variant), false, "C differs");
+    }
+    // What escapes: a key in which a linear constraint is blank, or a repeated product says nothing new.
+    for weaker in [[rows[0], rows[1], &[], rows[3]], [rows[0], &[(3, 2)], rows[2], rows[3]]] {
+        assert_eq!(check_key_matches(&key_for(&circuit(weaker)), &system).unwrap().partly_compared, 3);
     }
 }
 

@@ -9,12 +9,13 @@ use crate::circuits::Circuit;
 use crate::{assert_fails, edited, key_for};
 
 #[test]
-fn a_key_opens_from_a_file() {
+fn a_key_opens_from_a_file_and_outlives_its_contents() {
     let circuit = Circuit::random(1, 1, 4);
     let (key, mut file) = (key_for(&circuit), tempfile::tempfile().unwrap());
     assert_fails(ProvingKey::open(file.try_clone().unwrap()), false, "it is empty");
     file.write_all(key.bytes()).unwrap();
-    let opened = ProvingKey::open(file).unwrap();
+    let opened = ProvingKey::open(file.try_clone().unwrap()).unwrap();
+    file.set_len(0).unwrap();
     assert_eq!(opened.verifying_key(), key.verifying_key());
     prove(&opened, &circuit.witness, &|_| ()).unwrap();
     assert_fails(ProvingKey::open(File::open(".").unwrap()), false, "regular file");

@@ -1,6 +1,7 @@
 //! The crate as its callers see it.
 
 mod adoption;
+mod ceremony;
 mod circom_files;
 mod circuits;
 mod documents;

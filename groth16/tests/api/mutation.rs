@@ -1,16 +1,21 @@
 //! Seeded mutations of every kind of file. `ZKSC_FUZZ_SECONDS` keeps each test going for that long.
 
+use std::io::Cursor;
 use std::time::{Duration, Instant};
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use serde_json::{Value, json};
-use zksc_groth16::{Proof, ProvingKey, VerifyingKey, check_key_matches, prove, public_from_json, verify};
+use zksc_groth16::{
+    PowersOfTau, Proof, ProvingKey, VerifyingKey, check_ceremony, check_key_matches, check_secrets, prove,
+    public_from_json, verify,
+};
 use zksc_r1cs::{R1cs, wtns};
 
+use crate::ceremony::{self, PTAU, ZKEY};
 use crate::circuits::Circuit;
 use crate::documents::{honest, verdict};
-use crate::key_for;
+use crate::{key_for, section};
 
 /// Runs cases that each say whether their file was read. Both outcomes must occur.
 fn fuzz(name: &str, at_least: u64, case: impl Fn(&mut StdRng) -> bool) {
@@ -92,6 +97,32 @@ fn fuzz_zkey() {
         );
         proof.iter().for_each(|proof| verify(key.verifying_key(), circuit.public(), proof).unwrap());
         true
+    });
+}
+
+#[test]
+fn fuzz_ptau() {
+    let (key, system) = (ceremony::key(), ceremony::system());
+    fuzz(".ptau", 120, |rng| {
+        let powers = PowersOfTau::open(Cursor::new(mutate_bytes(PTAU, rng)));
+        powers.and_then(|mut powers| check_ceremony(&key, &system, &mut powers)).is_ok()
+    });
+}
+
+/// Nothing but a name can change unnoticed.
+#[test]
+fn fuzz_contributions() {
+    let record = section(ZKEY, 10);
+    let hashes = |bytes: &[u8]| {
+        let contributions = check_secrets(&ProvingKey::from_bytes(bytes.to_vec()).unwrap()).unwrap();
+        contributions.iter().map(|contribution| contribution.hash()).collect::<Vec<_>>()
+    };
+    fuzz("contributions", 400, |rng| {
+        let changed = mutate_bytes(&ZKEY[record.clone()], rng);
+        let bytes = [&ZKEY[..record.start - 8], &(changed.len() as u64).to_le_bytes(), &changed].concat();
+        let verdict = ceremony::check(&bytes, PTAU);
+        assert!(verdict.is_err() || hashes(&bytes) == hashes(ZKEY));
+        !matches!(verdict, Err(zksc_groth16::Error::Format(_)))
     });
 }
 

@@ -1,5 +1,6 @@
 //! `zksc setup`
 
+mod ceremony;
 mod family;
 
 use std::collections::BTreeSet;
@@ -9,8 +10,8 @@ use clap::Args;
 use zksc_base::{Diagnostic, PredicateId, SourceMap};
 use zksc_groth16::ProvingKey;
 use zksc_session::keys::{self, KeyFolder, Keys, PROVING_KEY, Pinned};
+use zksc_session::real;
 use zksc_session::report::Reporter;
-use zksc_session::{files, real};
 
 use crate::error::{self, Result};
 use crate::pinned::KeyStore;
@@ -27,6 +28,9 @@ pub struct Arguments {
     /// Adopt a ceremony's key for a predicate, after checking that it is for this circuit
     #[arg(long, value_name = "NAME=FILE", value_parser = named_file)]
     zkey: Vec<(String, PathBuf)>,
+    /// Also check the whole of each such key, and its contributions, against these powers of tau
+    #[arg(long, value_name = "FILE", requires = "zkey")]
+    ptau: Option<PathBuf>,
     /// Only this predicate, and any that are folded with it
     #[arg(long, value_name = "NAME")]
     predicate: Option<String>,
@@ -44,7 +48,7 @@ fn named_file(text: &str) -> std::result::Result<(String, PathBuf), String> {
 struct Job {
     predicate: PredicateId,
     circuit: Pinned,
-    adopted: Option<ProvingKey>,
+    adopted: Option<ceremony::Adopted>,
 }
 
 pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) -> Result<()> {
@@ -64,7 +68,9 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
     let unfolded = chosen.iter().filter(|&&id| projection.families.of(id).is_none());
     let jobs = error::gather(unfolded.map(|&predicate| plan(&store, predicate, arguments)))?;
     let folded = error::gather(families.iter().map(|members| family::plan(&store, members, arguments)))?;
-    jobs.into_iter().flatten().try_for_each(|job| carry_out(&store, job, arguments.force))?;
+    let jobs: Vec<_> = jobs.into_iter().flatten().collect();
+    ceremony::keep_apart(&store, &jobs)?;
+    jobs.into_iter().try_for_each(|job| carry_out(&store, job, arguments.force))?;
     folded.into_iter().flatten().try_for_each(|members| family::carry_out(&store, &members, arguments.force))
 }
 
@@ -74,10 +80,10 @@ fn up_to_date(path: &Path) {
 
 fn plan(store: &KeyStore<'_>, predicate: PredicateId, arguments: &Arguments) -> Result<Option<Job>> {
     let (name, path) = (&store.source.schema().predicate(predicate).name, store.path(predicate));
-    let ceremony = arguments.zkey.iter().find(|(named, _)| named == name).map(|(_, file)| file);
+    let zkey = arguments.zkey.iter().find(|(named, _)| named == name).map(|(_, file)| file);
     let current = match path.exists().then(|| intact(store, predicate)) {
         None => None,
-        Some(Ok(_)) if ceremony.is_none() => {
+        Some(Ok(_)) if zkey.is_none() => {
             up_to_date(&path);
             return Ok(None);
         }
@@ -88,22 +94,12 @@ fn plan(store: &KeyStore<'_>, predicate: PredicateId, arguments: &Arguments) -> 
         }
         Some(folder) => folder.ok(),
     };
-    let fresh = || store.compile(predicate, store.options);
-    let Some(file) = ceremony else { return Ok(Some(Job { predicate, circuit: fresh()?, adopted: None })) };
-
-    let key = ProvingKey::from_bytes(files::read(file)?).map_err(|error| files::unreadable(file, error))?;
-    // The ceremony may have begun from the pinned circuit, under a release that optimised differently.
-    let pinned = current.and_then(|folder| folder.circuit(store.source.schema(), predicate).ok());
-    let circuit = match pinned.filter(|pinned| adopt(&key, pinned).is_ok()) {
-        Some(pinned) => pinned,
-        None => {
-            let circuit = fresh()?;
-            adopt(&key, &circuit)
-                .map_err(|why| format!("cannot adopt {} for `{name}`: {why}", file.display()))?;
-            circuit
-        }
+    let Some(file) = zkey else {
+        return Ok(Some(Job { predicate, circuit: store.compile(predicate, store.options)?, adopted: None }));
     };
-    Ok(Some(Job { predicate, circuit, adopted: Some(key) }))
+    let pinned = current.and_then(|folder| folder.circuit(store.source.schema(), predicate).ok());
+    let (circuit, adopted) = ceremony::adopt(store, predicate, file, arguments.ptau.as_deref(), pinned)?;
+    Ok(Some(Job { predicate, circuit, adopted: Some(adopted) }))
 }
 
 fn intact(store: &KeyStore<'_>, predicate: PredicateId) -> Result<KeyFolder> {
@@ -118,30 +114,16 @@ fn occupied(path: &Path) -> Diagnostic {
         .help("add `--force` to move it aside, or choose another folder")
 }
 
-fn adopt(key: &ProvingKey, circuit: &Pinned) -> std::result::Result<(), String> {
-    let adoption = zksc_groth16::check_key_matches(key, &circuit.r1cs).map_err(|error| error.to_string())?;
-    if adoption.lacks_contribution {
-        return Err(
-            "it has had no contribution, so anyone can forge its proofs; run `snarkjs zkey contribute`"
-                .into(),
-        );
-    }
-    if adoption.partly_compared > 0 {
-        let count = adoption.partly_compared;
-        Terminal.notice(&format!(
-            "{count} linear or repeated constraints could be compared only in part; run `snarkjs zkey verify`"
-        ));
-    }
-    Ok(())
-}
-
 fn carry_out(store: &KeyStore<'_>, job: Job, force: bool) -> Result<()> {
-    let schema = store.source.schema();
+    let name = &store.source.schema().predicate(job.predicate).name;
     let origin = if job.adopted.is_some() { "the ceremony's key" } else { "keys made on this machine alone" };
     let key = match job.adopted {
-        Some(key) => key,
+        Some(adopted) => {
+            adopted.report(name);
+            adopted.key
+        }
         None => {
-            let made = real::setup(&schema.predicate(job.predicate).name, &job.circuit.r1cs, &Terminal)?;
+            let made = real::setup(name, &job.circuit.r1cs, &Terminal)?;
             ProvingKey::from_bytes(made).map_err(|error| error.to_string())?
         }
     };
