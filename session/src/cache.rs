@@ -31,6 +31,11 @@ impl Cache {
         Self { folder: variable("ZKSC_CACHE").or_else(|| Some(shared()?.join("zksc"))) }
     }
 
+    /// The entry `name`, if it is there.
+    pub fn existing(&self, name: &str) -> Option<Vec<u8>> {
+        read_intact(&self.folder.as_ref()?.join(name))
+    }
+
     /// The entry `name`, made and stored first if need be. A cache that cannot be written costs time, not the run.
     pub fn entry(
         &self,

@@ -5,6 +5,7 @@ use std::time::Instant;
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use serde_json::json;
+use zksc_base::digest;
 use zksc_lit_tests::process::Finish;
 
 use crate::scratch::{Scratch, project_text};
@@ -192,4 +193,61 @@ fn a_loaded_proof_verifies_only_if_it_is_real_and_unchanged() {
     assert_eq!(check(), "true\n");
     scratch.write("proof.json", scratch.text("proof.json").replace(r#"["9"]"#, r#"["16"]"#));
     assert_eq!(check(), "false\n");
+}
+
+/// With a proof of `login` in `login.json`, made with development keys. A run checks `renamed.json` as `withdraw`.
+fn twins() -> Scratch {
+    let scratch =
+        Scratch::with(&project_text("tests/verifiers/programs/twin_predicates.zks"), r#"{"make": false}"#);
+    scratch.write("make.json", r#"{"make": true}"#);
+    scratch.zksc("run main.zks --input make.json").succeeds();
+    scratch.write("renamed.json", scratch.text("login.json").replace("login", "withdraw"));
+    scratch
+}
+
+fn cached_key(scratch: &Scratch) -> String {
+    format!("cache/{}", scratch.list("cache").into_iter().find(|name| name.ends_with(".zkey")).unwrap())
+}
+
+#[test]
+fn a_development_key_belongs_to_one_predicate_and_a_failure_is_explained() {
+    let scratch = twins();
+    let fails = |options, words| {
+        let finished = scratch.run(options).exits(0).said("a loaded proof of `withdraw` does not verify");
+        assert_eq!(finished.said(words).stdout, "false\n");
+    };
+    // The entry as release 0.1 would have named it.
+    let key = scratch.bytes(&cached_key(&scratch));
+    scratch.zksc("setup main.zks --keys keys").succeeds();
+    let circuit = zksc_r1cs::R1cs::read(&scratch.bytes("keys/login/circuit.r1cs")).unwrap();
+    let unbound = format!("cache/groth16-1-{}.zkey", digest::hex(&zksc_groth16::circuit_hash(&circuit)));
+
+    fails("", "this run has only just made the development keys");
+    fails("", "development keys differ with the cache, the predicate and its circuit");
+    fails("--keys keys", "other keys than these, such as development keys");
+    scratch.write(&unbound, &key);
+    scratch.write(&format!("{unbound}.sha256"), digest::checksum(&key));
+    fails("", "an earlier release's development keys");
+}
+
+#[test]
+fn keys_from_one_machine_are_not_a_ceremonys() {
+    let scratch = twins();
+    scratch.zksc("setup main.zks --keys own").succeeds();
+    scratch.copy_in("tests/fixtures/keys-1/keys/everything/circuit.zkey", "released.zkey");
+    for key in [&cached_key(&scratch), "own/login/circuit.zkey", "released.zkey"] {
+        scratch
+            .zksc(&format!("setup main.zks --keys keys --zkey login={key}"))
+            .exits(2)
+            .said("no ceremony made it");
+    }
+    assert!(!scratch.path("keys").exists());
+}
+
+#[test]
+fn a_key_folder_that_was_copied_to_another_predicate_is_warned_of() {
+    let scratch = twins();
+    scratch.zksc("setup main.zks --keys keys --predicate login").succeeds();
+    scratch.shell("cp -R keys/login keys/withdraw").succeeds();
+    scratch.run("--keys keys").exits(0).said("`login` and `withdraw` have the same key");
 }
