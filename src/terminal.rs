@@ -27,8 +27,22 @@ pub fn render(diagnostic: &Diagnostic, sources: &SourceMap) {
 
 /// Writes a command's result. A reader that has seen enough and left is no error.
 pub fn show(text: &str) -> Result<()> {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    write_result(|stdout| stdout.write_all(text.as_bytes()))
+}
+
+/// Writes a command's result in a binary format, which has no place on a terminal.
+pub fn pipe(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    if io::stdout().is_terminal() {
+        return Err(Diagnostic::error("the output is binary, and standard output is a terminal")
+            .help("redirect it, or name a file with `-o`")
+            .into());
+    }
+    write_result(fill)
+}
+
+fn write_result(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut stdout = BufWriter::new(io::stdout().lock());
+    match fill(&mut stdout).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(format!("cannot write to standard output: {error}").into())
         }

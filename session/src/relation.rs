@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use zksc_base::host::ProofRequest;
 use zksc_base::json::{self, Json};
-use zksc_base::{Failure, Field, PredicateId, Schema, Span, Type, layout};
+use zksc_base::{Failure, Field, PredicateId, Schema, Span, Type, Value, layout};
 use zksc_r1cs::R1cs;
 
 use crate::timings::{Phase, Timings};
@@ -17,6 +17,15 @@ pub struct Signal {
     pub circom: String,
     pub ty: Type,
     pub width: usize,
+}
+
+impl Signal {
+    /// The value of a witness that is not reached.
+    pub fn zero(&self, schema: &Schema) -> Value {
+        let zeros = vec![Field::from(0); self.width];
+        layout::unflatten(schema, &self.ty, &mut &zeros[..], &|_| None)
+            .expect("zeros are a value of every type")
+    }
 }
 
 /// The parts of a relation that only the compiler can supply.

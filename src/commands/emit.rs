@@ -11,6 +11,7 @@ use zksc_constraints::Compiled;
 use zksc_ir::circuit::Circuit;
 use zksc_session::files::{self, Access};
 
+use super::destination::Destination;
 use super::opt;
 use crate::error::{self, Result};
 use crate::pinned::KeyStore;
@@ -24,7 +25,7 @@ pub struct Arguments {
     /// What to compile it to
     #[arg(long, value_name = "KIND")]
     emit: Option<Kind>,
-    /// The file to write; for circom, r1cs and solidity, the folder
+    /// The file to write, or `-` for standard output; for circom, r1cs and solidity, also a folder
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
     /// Only this predicate
@@ -163,15 +164,18 @@ impl Emitter<'_> {
 
     fn r1cs(&self) -> Result<()> {
         self.source.require_predicates()?;
-        let folder = self.arguments.output.as_deref().unwrap_or(Path::new(""));
-        for (circuit, compiled) in self.compile(&self.unfolded("R1CS")?)? {
-            let path = folder.join(&circuit.name);
-            files::write(&path.with_extension("r1cs"), Access::Usual, |file| compiled.r1cs.write(file))?;
-            files::write_bytes(
-                &path.with_extension("sym"),
-                Access::Usual,
-                circom::symbols(&circuit, &compiled).as_bytes(),
-            )?;
+        let projection = self.unfolded("R1CS")?;
+        let destination = self.destination_for_each("r1cs", Destination::Folder(Path::new("")))?;
+        for (circuit, compiled) in self.compile(&projection)? {
+            let Some(path) = destination.file(&circuit.name, "r1cs") else {
+                return terminal::pipe(|stdout| compiled.r1cs.write(stdout));
+            };
+            files::write(&path, Access::Usual, |file| compiled.r1cs.write(file))?;
+            // A device or a pipe has nothing beside it.
+            if path.extension().is_some() && path.is_file() {
+                let symbols = circom::symbols(&circuit, &compiled);
+                files::write_bytes(&path.with_extension("sym"), Access::Usual, symbols.as_bytes())?;
+            }
         }
         Ok(())
     }
@@ -232,20 +236,29 @@ impl Emitter<'_> {
     /// Each text is named by its predicate.
     fn text_for_each(&self, extension: &str, texts: Vec<(String, String)>) -> Result<()> {
         self.source.require_predicates()?;
-        match (self.destination(), &texts[..]) {
-            (Some(folder), _) => Ok(texts.iter().try_for_each(|(name, text)| {
-                files::write_bytes(
-                    &folder.join(name).with_extension(extension),
-                    Access::Usual,
-                    text.as_bytes(),
-                )
-            })?),
-            (None, [(_, text)]) => terminal::show(text),
-            (None, _) => Err(Diagnostic::error("several predicates cannot share standard output")
-                .note(self.source.predicate_list())
-                .help("choose one with `--predicate NAME`, or give a folder with `-o DIR`")
-                .into()),
-        }
+        let destination = self.destination_for_each(extension, Destination::Stdout)?;
+        texts.iter().try_for_each(|(name, text)| match destination.file(name, extension) {
+            Some(path) => Ok(files::write_bytes(&path, Access::Usual, text.as_bytes())?),
+            None => terminal::show(text),
+        })
+    }
+
+    fn destination_for_each<'d>(
+        &'d self,
+        extension: &str,
+        default: Destination<'d>,
+    ) -> Result<Destination<'d>> {
+        let given = self.arguments.output.as_deref();
+        let destination = given.map_or(Ok(default), |path| Destination::of(path, extension))?;
+        let shared = match destination {
+            Destination::Stdout if self.predicates.len() > 1 => "standard output".into(),
+            Destination::File(path) if self.predicates.len() > 1 => format!("the file {}", path.display()),
+            _ => return Ok(destination),
+        };
+        Err(Diagnostic::error(format!("several predicates cannot share {shared}"))
+            .note(self.source.predicate_list())
+            .help("choose one with `--predicate NAME`, or give a folder with `-o DIR`")
+            .into())
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod audit;
 pub mod check;
+mod destination;
 pub mod emit;
 mod input;
 pub mod manual;

@@ -10,7 +10,7 @@ use rand::seq::SliceRandom;
 use zksc::pipeline::Source;
 use zksc_base::host::ProofRequest;
 use zksc_base::layout::{self, Leaf};
-use zksc_base::{BigUint, Failure, Field, Schema, Value};
+use zksc_base::{BigUint, Failure, Field, Schema};
 use zksc_session::relation::{Relation, Signal};
 
 use crate::compare::{Counts, Disagreement, describe};
@@ -57,16 +57,10 @@ pub fn check(
 fn add_unreached_witnesses(schema: &Schema, signals: &[Signal], request: &mut ProofRequest) {
     let value = |signal: &Signal| match request.witnesses.iter().find(|(name, _)| *name == signal.name) {
         Some((_, value)) => value.clone(),
-        None => zero(schema, signal),
+        None => signal.zero(schema),
     };
     let witnesses = signals[request.inputs.len()..].iter().map(|signal| (signal.name.clone(), value(signal)));
     request.witnesses = witnesses.collect();
-}
-
-fn zero(schema: &Schema, signal: &Signal) -> Value {
-    let zeros = vec![Field::from(0); signal.width];
-    layout::unflatten(schema, &signal.ty, &mut &zeros[..], &|_| None)
-        .expect("zeros are a value of every type")
 }
 
 /// Why the predicate is false, if it is.
@@ -77,7 +71,7 @@ fn verdict(source: &Source, signals: &[Signal], request: &ProofRequest) -> Optio
     };
     let mut witnesses = request.witnesses.iter().zip(&signals[request.inputs.len()..]);
     let stray = witnesses
-        .find(|((name, value), signal)| !reached.contains(name) && *value != zero(source.schema(), signal));
+        .find(|((name, value), signal)| !reached.contains(name) && *value != signal.zero(source.schema()));
     let at = source.schema().predicate(request.predicate).span;
     stray.map(|((name, _), _)| Failure::refused(format!("`{name}` is neither reached nor zero"), at))
 }

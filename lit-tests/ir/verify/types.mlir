@@ -73,6 +73,35 @@ func.func @main(%b: i1, %n: ui8, %f: !zk.field, %row: !row, %point: !point) {
 
   // SYNTAX: error: use of undeclared SSA value name
   //SYNTAX> "compute.print"(%missing) : (ui8) -> ()
+  %wide = "compute.constant"() {value = "36893488147419103231"} : () -> ui65
+  %residue = "compute.constant"() {value = "6"} : () -> !zk.mod<"7">
+  %power = "compute.pow"(%residue, %wide) : (!zk.mod<"7">, ui65) -> !zk.mod<"7">
+  %word = "compute.from_be_bytes"(%row) : (!row) -> ui32
+
+  // WIDE: error: `compute.constant` has an invalid `value`
+  //WIDE> %bad = "compute.constant"() {value = "36893488147419103232"} : () -> ui65
+
+  // RESIDUE: error: `compute.constant` has an invalid `value`
+  //RESIDUE> %bad = "compute.constant"() {value = "7"} : () -> !zk.mod<"7">
+
+  // COMPOSITE: error: `!zk.mod<"91">` is not a type of this program
+  //COMPOSITE> %bad = "compute.cast"(%n) : (ui8) -> !zk.mod<"91">
+
+  // WIDEST: error: `ui8193` is not a type of this program
+  //WIDEST> %bad = "compute.cast"(%n) : (ui8) -> ui8193
+
+  // COUNT: error: `compute.shl` cannot take (u65, u65) and give (u65)
+  //COUNT> %bad = "compute.shl"(%wide, %wide) : (ui65, ui65) -> ui65
+
+  // EXPONENT: error: `compute.pow` cannot take (field, int) and give (field)
+  //EXPONENT> %bad = "compute.pow"(%f, %i) : (!zk.field, si64) -> !zk.field
+
+  // SIGNED: error: `compute.inv_mod` cannot take (int, int) and give (int)
+  //SIGNED> %bad = "compute.inv_mod"(%i, %i) : (si64, si64) -> si64
+
+  // BYTES: error: `compute.to_le_bytes` cannot take (u65) and give (u8[4])
+  //BYTES> %bad = "compute.to_le_bytes"(%wide) : (ui65) -> !row
+
   return
 }
 }
