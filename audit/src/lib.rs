@@ -1,12 +1,18 @@
-//! Looks for what a predicate leaves open: computed inputs that a dishonest prover could choose differently.
+//! Looks for what a predicate leaves open: inputs that a dishonest prover could choose differently.
 //!
 //! This API is internal to zksc and may change in any release.
 
+mod auditor;
+mod choices;
 mod invert;
 pub mod lints;
+mod native;
+mod report;
 mod roots;
 mod search;
+mod subject;
 mod trial;
+mod untied;
 
 use std::ops::Range;
 
@@ -14,17 +20,18 @@ use zksc_base::schema::Predicate;
 use zksc_base::{Schema, layout};
 use zksc_ir::circuit::{Circuit, Input, Role};
 
-pub use search::Search;
+pub use auditor::Audit;
+pub use report::{Report, Verdict};
+pub use subject::Constraints;
 
 /// An input that the compute side supplies, and that the source does not mark `free`.
-#[derive(Clone)]
-pub struct Computed<'a> {
-    pub input: &'a Input,
+struct Computed<'a> {
+    input: &'a Input,
     /// Its place among the circuit's scalars.
-    pub scalars: Range<usize>,
+    scalars: Range<usize>,
 }
 
-pub fn computed_inputs<'a>(predicate: &Predicate, circuit: &'a Circuit) -> Vec<Computed<'a>> {
+fn computed_inputs<'a>(predicate: &Predicate, circuit: &'a Circuit) -> Vec<Computed<'a>> {
     let mut end = 0;
     let each = circuit.inputs.iter().enumerate().filter_map(|(index, input)| {
         end += input.width;
@@ -39,13 +46,13 @@ pub fn computed_inputs<'a>(predicate: &Predicate, circuit: &'a Circuit) -> Vec<C
 
 impl Computed<'_> {
     /// The source's name for one of its scalars.
-    pub fn name(&self, schema: &Schema, scalar: usize) -> String {
+    fn name(&self, schema: &Schema, scalar: usize) -> String {
         format!("{}{}", self.input.name, layout::path(schema, &self.input.ty, scalar - self.scalars.start))
     }
 }
 
 /// The first few items, and how many more there are.
-pub fn some_of(items: impl ExactSizeIterator<Item = String>) -> String {
+fn some_of(items: impl ExactSizeIterator<Item = String>) -> String {
     const SHOWN: usize = 6;
     let more = items.len().saturating_sub(SHOWN);
     let shown = items.take(SHOWN).collect::<Vec<_>>().join(", ");

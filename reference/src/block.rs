@@ -1,9 +1,12 @@
 //! Proofs: their bodies, the two sides in them, witnesses and `verify`.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use zksc_base::host::ProofRequest;
-use zksc_base::{Failure, FailureKind, Label, PredicateId, Span, Value};
+use zksc_base::value::Evidence;
+use zksc_base::{Failure, FailureKind, Label, PredicateId, Proof, Span, Value};
 use zksc_frontend::tree::{Expr, FunctionId, LocalId, ProofBlock};
 
 use crate::alone::holds;
@@ -13,19 +16,29 @@ use crate::machine::{CallPath, Machine, Outcome};
 use crate::value::Val;
 
 /// A proof whose body is running.
+#[derive(Clone)]
 pub struct Block<'a> {
     pub predicate: PredicateId,
     /// How many calls were under way when it began.
     pub outer_calls: usize,
     pub inputs: Vec<ComputedInput<'a>>,
     pub witnesses: Vec<(String, Value)>,
+    /// In a rehearsal, what its witnesses take in place of the values that are supplied.
+    stated_witnesses: FxHashMap<String, Value>,
     /// The first failure of the prove side alone. That side does nothing after it.
     falsified: Option<Box<Failure>>,
 }
 
 impl<'a> Block<'a> {
     pub fn new(predicate: PredicateId, outer_calls: usize, inputs: Vec<ComputedInput<'a>>) -> Self {
-        Self { predicate, outer_calls, inputs, witnesses: vec![], falsified: None }
+        Self {
+            predicate,
+            outer_calls,
+            inputs,
+            witnesses: vec![],
+            stated_witnesses: FxHashMap::default(),
+            falsified: None,
+        }
     }
 }
 
@@ -62,35 +75,54 @@ impl<'a> Machine<'a> {
     #[inline(never)]
     pub fn prove(&mut self, proof: &'a ProofBlock, at: Span) -> Outcome<Val> {
         self.refuse_in_constant("make a proof", at)?;
-        self.open(proof)?;
-        let outer = self.frame.dual.replace(CallPath::default());
-        let flow = self.run_all(&proof.body);
-        self.frame.dual = outer;
-        let block = self.blocks.pop().expect("the block is still open");
-        flow?;
-        let request = self.close(proof, block, at)?;
-        self.ask_host("make a proof", at, |host| host.prove(request, at)).map(Val::Proof)
-    }
-
-    fn open(&mut self, proof: &'a ProofBlock) -> Outcome<()> {
         for input in &proof.inputs {
             if let Some(value) = &input.value {
                 *self.local(input.local) = self.eval(value)?;
             }
         }
-        let mut inputs = vec![];
-        for (input, declared) in
-            proof.inputs.iter().zip(&self.program.schema.predicate(proof.predicate).inputs)
-        {
+        self.offer_rehearsals(proof, at);
+        let mut request = self.perform(proof, None, at)?;
+        if self.is_rehearsing() {
+            request.inputs.truncate(self.program.schema.predicate(proof.predicate).public_inputs().len());
+            return Ok(Val::Proof(Arc::new(Proof::new(proof.predicate, request.inputs, Evidence::Symbolic))));
+        }
+        self.ask_host("make a proof", at, |host| host.prove(request, at)).map(Val::Proof)
+    }
+
+    /// Runs the body, once the `with` inputs have their values. A rehearsal may state others.
+    pub fn perform(
+        &mut self,
+        proof: &'a ProofBlock,
+        stated: Option<&ProofRequest>,
+        at: Span,
+    ) -> Outcome<ProofRequest> {
+        self.open(proof, stated);
+        let outer = self.frame.dual.replace(CallPath::default());
+        let flow = self.run_all(&proof.body);
+        self.frame.dual = outer;
+        let block = self.blocks.pop().expect("the block is still open");
+        flow?;
+        self.close(proof, block, at)
+    }
+
+    fn open(&mut self, proof: &'a ProofBlock, stated: Option<&ProofRequest>) {
+        let mut block = Block::new(proof.predicate, self.calls.len(), vec![]);
+        let declarations = &self.program.schema.predicate(proof.predicate).inputs;
+        for (index, (input, declared)) in proof.inputs.iter().zip(declarations).enumerate() {
+            let stated = stated.map(|request| self.import(&declared.ty, &request.inputs[index]));
             if input.value.is_none() {
-                inputs.push(ComputedInput::new(input.local, declared));
+                let mut computed = ComputedInput::new(input.local, declared);
+                computed.stated = stated;
+                block.inputs.push(computed);
                 if let Some(tracer) = self.tracer() {
                     tracer.alloc_input(&declared.name);
                 }
+            } else if let Some(stated) = stated {
+                *self.local(input.local) = stated;
             }
         }
-        self.blocks.push(Block::new(proof.predicate, self.calls.len(), inputs));
-        Ok(())
+        block.stated_witnesses.extend(stated.into_iter().flat_map(|request| request.witnesses.clone()));
+        self.blocks.push(block);
     }
 
     fn close(&mut self, proof: &ProofBlock, block: Block, at: Span) -> Outcome<ProofRequest> {
@@ -125,7 +157,11 @@ impl<'a> Machine<'a> {
         let name = self.path_to(site);
         let witness = match self.stated {
             Some(request) => self.stated_witness(request, &name, value)?,
-            None => self.eval(value)?,
+            None => {
+                let supplied = self.eval(value);
+                let stated = self.block().stated_witnesses.remove(&name);
+                stated.map_or(supplied, |stated| Ok(self.import(&value.ty, &stated)))?
+            }
         };
         let exported = self.export(&witness, value.span)?;
         if let Some(tracer) = self.tracer() {

@@ -15,6 +15,7 @@ impl<'a> Machine<'a> {
     pub fn builtin(&mut self, builtin: Builtin, args: &'a [Expr], whole: &Expr) -> Outcome<Val> {
         let (values, at) = (self.eval_all(args)?, whole.span);
         match builtin {
+            Builtin::Print | Builtin::Save if self.is_rehearsing() => Ok(Val::Void),
             Builtin::Print => {
                 let value = self.export(&values[0], at)?;
                 self.ask_host("print", at, |host| host.print(&args[0].ty, &value, at)).map(|()| Val::Void)

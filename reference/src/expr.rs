@@ -61,7 +61,7 @@ impl<'a> Machine<'a> {
                 self.map(operand, at, |value| Ok(Val::Int(value.node().len() as i128)))
             }
             ExprKind::Push(list, item) => self.push(list, item, at),
-            ExprKind::Pop(list) => self.map(list, at, |list| list.node().pop().ok_or(FailureKind::EmptyList)),
+            ExprKind::Pop(list) => self.pop(list, at),
             ExprKind::Call(function, args) => {
                 let arguments = self.eval_all(args)?;
                 self.call(*function, arguments, None, at)
@@ -231,8 +231,16 @@ impl<'a> Machine<'a> {
     fn push(&mut self, list: &'a Expr, item: &'a Expr, at: Span) -> Outcome<Val> {
         let (list, item) = (self.eval(list)?, self.eval(item)?);
         self.reserve(1, at)?;
+        self.remember(list.node());
         self.collector.note_write(list.node(), &item);
         list.node().push(item).map(|()| Val::Void).ok_or_else(|| self.out_of_memory(at))
+    }
+
+    #[inline(never)]
+    fn pop(&mut self, list: &'a Expr, at: Span) -> Outcome<Val> {
+        let list = self.eval(list)?;
+        self.remember(list.node());
+        self.located(list.node().pop().ok_or(FailureKind::EmptyList), at)
     }
 
     #[inline(never)]

@@ -8,9 +8,12 @@ use zksc_frontend::tree::LocalId;
 
 use crate::value::{Node, Val};
 
+#[derive(Clone)]
 pub struct ComputedInput<'a> {
     pub local: LocalId,
     pub declared: &'a Input,
+    /// In a rehearsal, what it takes in place of the values that are supplied.
+    pub stated: Option<Val>,
     value: Val,
     /// One flag for each element that is not itself an array, row by row.
     assigned: Vec<bool>,
@@ -20,7 +23,14 @@ pub struct ComputedInput<'a> {
 impl<'a> ComputedInput<'a> {
     pub fn new(local: LocalId, declared: &'a Input) -> Self {
         let missing = elements(&declared.ty);
-        Self { local, declared, value: blank(&declared.ty), assigned: vec![false; missing], missing }
+        Self {
+            local,
+            declared,
+            stated: None,
+            value: blank(&declared.ty),
+            assigned: vec![false; missing],
+            missing,
+        }
     }
 
     pub fn read(&self, indices: &[usize]) -> Result<Val, FailureKind> {

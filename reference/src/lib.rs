@@ -20,6 +20,7 @@ mod inputs;
 mod log;
 mod machine;
 mod place;
+mod rehearse;
 mod stmt;
 mod store;
 mod value;
@@ -32,6 +33,7 @@ use zksc_frontend::tree::{FunctionId, Program};
 pub use crate::alone::holds;
 pub use crate::explain::explain;
 use crate::machine::Machine;
+pub use crate::rehearse::{Director, Rehearse};
 
 /// Evaluates the front end's constants.
 pub struct Constants;
@@ -53,4 +55,17 @@ pub fn run(
     host: &mut dyn Host,
 ) -> Result<(), Failure> {
     Machine::for_run(program, host).enter(function, arguments).map(drop).map_err(|failure| *failure)
+}
+
+/// As [`run`], but first lets `director` try out each block.
+pub fn run_rehearsing(
+    program: &Program,
+    function: FunctionId,
+    arguments: &[Value],
+    host: &mut dyn Host,
+    director: &mut Director<'_>,
+) -> Result<(), Failure> {
+    let mut machine = Machine::for_run(program, host);
+    machine.director = Some(director);
+    machine.enter(function, arguments).map(drop).map_err(|failure| *failure)
 }

@@ -7,10 +7,10 @@ use crate::machine::{Machine, Outcome};
 use crate::value::Val;
 
 impl<'a> Machine<'a> {
-    /// A constant logs nothing, and nor does a prove side that runs alone.
+    /// A constant logs nothing, and nor does a rehearsal, or a prove side that runs alone.
     #[inline(never)]
     pub fn log(&mut self, args: &'a [Expr]) {
-        if self.host.is_none() {
+        if self.host.is_none() || self.is_rehearsing() {
             return;
         }
         // Without a call path, the labels inside an argument are ignored.

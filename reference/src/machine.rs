@@ -8,6 +8,7 @@ use zksc_frontend::tree::{Expr, Function, FunctionId, LocalId, Program};
 
 use crate::block::Block;
 use crate::collect::Collector;
+use crate::rehearse::{Director, Journal};
 use crate::stmt::Flow;
 use crate::value::{ITEM_BYTES, Val, live_bytes};
 
@@ -36,8 +37,11 @@ pub struct Machine<'a> {
     /// The program's constants, each converted at its first use.
     pub constants: Vec<Option<Val>>,
     pub collector: Collector,
-    locals: Vec<Val>,
-    steps_left: u64,
+    pub director: Option<&'a mut Director<'a>>,
+    /// Set during a rehearsal.
+    pub journal: Option<Journal>,
+    pub locals: Vec<Val>,
+    pub steps_left: u64,
     memory_limit: usize,
     stack_start: usize,
 }
@@ -92,6 +96,8 @@ impl<'a> Machine<'a> {
             calls: vec![],
             constants: vec![],
             collector: Collector::default(),
+            director: None,
+            journal: None,
             locals: vec![],
             steps_left: steps,
             memory_limit: bytes,

@@ -51,8 +51,9 @@ impl<'a> Machine<'a> {
     pub fn supply(&mut self, place: &'a Place, value: &'a Expr) -> Outcome<()> {
         let Root::Computed(local) = place.root else { unreachable!("only a computed input is supplied") };
         let indices = self.resolve(place)?.indices;
-        let value = self.eval(value)?;
+        let value = self.eval(value);
         let input = self.computed_input(local);
+        let value = input.stated.as_ref().map_or(value, |stated| Ok(stated.part(&indices)))?;
         let (name, assigned) = (&input.declared.name, input.assign(&indices, value.clone()));
         self.located(assigned, place.span)?;
         if self.tracer().is_some() {

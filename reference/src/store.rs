@@ -48,6 +48,7 @@ impl Machine<'_> {
 
     /// Writes into a cell or a list. Gives the number of items copied.
     pub fn write_item(&mut self, node: &Rc<Node>, item: usize, indices: &[usize], value: Val) -> usize {
+        self.remember(node);
         self.collector.note_write(node, &value);
         node.items.borrow_mut()[item].set_part(indices, value)
     }

@@ -25,7 +25,7 @@ fn assertions(text: &str) -> Vec<Span> {
 /// Checks the example's row in the manual's table. `inputs` are run in order, and the last one is audited.
 fn measure(example: &str, inputs: &[&str]) {
     let source = project_text(&format!("examples/{example}.zks"));
-    let finds_a_fault = |source: &str| {
+    let audit = |source: &str| {
         let scratch = Scratch::with(source, "");
         let (last, earlier) = inputs.split_last().unwrap();
         for input in earlier {
@@ -34,22 +34,29 @@ fn measure(example: &str, inputs: &[&str]) {
         }
         scratch.write("input.json", project_text(&format!("examples/{last}.json")));
         let finished = scratch.zksc("audit main.zks --input input.json").finish();
-        let found = finished.stderr.contains("also accepts other values");
+        let found = finished.stdout.contains(": a finding about");
         assert_eq!(finished.code, Some(found.into()), "{finished:?}");
         assert_eq!(finished.stdout.contains("Finding nothing is not a proof"), !found);
-        found
+        let outcome = match found {
+            true => "found",
+            false if finished.stderr.contains("does not tie") => "warned",
+            false => "missed",
+        };
+        (outcome, if finished.stdout.contains(": undecided") { "undecided" } else { "determined" })
     };
-    assert!(!finds_a_fault(&source));
+    let (outcome, verdict) = audit(&source);
+    assert_eq!(outcome, "missed");
 
-    let spans = assertions(&source);
-    let caught = spans.iter().filter(|span| {
+    let outcomes = assertions(&source).into_iter().map(|span| {
         let mut weakened = source.clone();
         weakened.replace_range(span.range(), "{}");
-        let caught = finds_a_fault(&weakened);
-        println!("{}: {}", if caught { "caught" } else { "missed" }, &source[span.range()]);
-        caught
+        let (outcome, _) = audit(&weakened);
+        println!("{outcome}: {}", &source[span.range()]);
+        outcome
     });
-    let row = format!("| {example} | {} | {} |", spans.len(), caught.count());
+    let outcomes: Vec<_> = outcomes.collect();
+    let [found, warned] = ["found", "warned"].map(|kind| outcomes.iter().filter(|one| **one == kind).count());
+    let row = format!("| {example} | {verdict} | {} | {found} | {warned} |", outcomes.len());
     assert!(project_text("docs/tools.md").contains(&row), "{row}");
 }
 

@@ -2,6 +2,7 @@
 
 mod audit;
 mod corrected;
+mod determined;
 mod docs;
 mod examples;
 mod faults;

@@ -5,6 +5,7 @@ mod costs;
 mod forgeries;
 mod operations;
 mod random;
+mod real_widths;
 #[path = "../support/mod.rs"]
 mod support;
 
