@@ -30,6 +30,9 @@ pub struct Cli {
     command: Option<Command>,
     #[command(flatten)]
     emit: emit::Arguments,
+    /// Also look for imports in this folder; may be given many times
+    #[arg(short = 'l', global = true, value_name = "DIR", value_parser = folder)]
+    import_folders: Vec<PathBuf>,
     #[command(flatten)]
     tuning: Tuning,
 }
@@ -46,6 +49,10 @@ struct Tuning {
     /// Leave out optimisations, to see what they save
     #[arg(long, global = true, value_name = "PASSES", value_delimiter = ',', value_parser = skippable(), hide_short_help = true)]
     skip: Vec<String>,
+}
+
+fn folder(path: &str) -> std::result::Result<PathBuf, &'static str> {
+    Some(PathBuf::from(path)).filter(|path| path.is_dir()).ok_or("there is no such folder")
 }
 
 fn skippable() -> PossibleValuesParser {
@@ -86,6 +93,7 @@ impl Cli {
     fn run(self, sources: &mut SourceMap) -> Result<()> {
         let Tuning { level, max_constraints, skip } = self.tuning;
         let options = &Options { level, max_constraints: max_constraints as usize, skip };
+        sources.import_folders = self.import_folders;
         let Some(command) = self.command else { return emit::run(sources, &self.emit, options) };
         if self.emit != emit::Arguments::default() {
             return Err("a command takes its file and its options after its name".to_owned().into());

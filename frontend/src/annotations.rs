@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use zksc_base::{Label, PredicateId, Span};
 
+use crate::logs::Logs;
 use crate::syntax::ast::Stated;
 use crate::tree::{FunctionId, MethodId};
 
@@ -39,6 +40,13 @@ pub struct FunctionNotes {
     pub locals: Vec<LocalNotes>,
     /// The labels of statements such as `C f(x);`, by their spans.
     pub statements: FxHashMap<Span, Stated>,
+    /// The spans of the `<-` that stand for a `<==`, and so do nothing that the prove side does not.
+    pub ties: FxHashSet<Span>,
+    pub logs: Logs,
+    /// Whether it is what native code calls in place of a dual function.
+    pub is_twin: bool,
+    /// Whether it is from `std/forms.zks`. Then it cannot fail, and messages do not name it.
+    pub is_form: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -58,4 +66,6 @@ pub enum Role {
     Given,
     Computed,
     Witness,
+    /// Holds a part of an assertion or a `<==`.
+    Intermediate,
 }

@@ -44,6 +44,21 @@ impl Errors {
         diagnostics.into_iter().for_each(|diagnostic| self.push(diagnostic));
     }
 
+    pub fn append(&mut self, other: Errors) {
+        self.extend(other.list);
+        self.overflowed |= other.overflowed;
+        self.closed |= other.closed;
+    }
+
+    /// Whether no more will be shown.
+    pub fn is_full(&self) -> bool {
+        self.closed || self.overflowed
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.closed
+    }
+
     pub fn is_empty(&self) -> bool {
         self.list.is_empty()
     }

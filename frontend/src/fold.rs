@@ -16,6 +16,7 @@ pub struct Folder<'a> {
 pub fn number(value: &Value) -> Option<i128> {
     match value {
         Value::Int(value) => Some(*value),
+        Value::Big(value) => value.try_into().ok(),
         Value::Bool(value) => Some((*value).into()),
         Value::Enum(position) => Some((*position).into()),
         _ => None,

@@ -4,28 +4,42 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 use zksc_base::text::{self, MAX_SOURCE_BYTES};
-use zksc_base::{FileId, SourceMap};
+use zksc_base::{Diagnostic, FileId, SourceMap};
 
 use crate::errors::{Errors, error};
 use crate::library::{MODULES, Source};
 use crate::syntax::ast::{Import, Item, Name};
-use crate::syntax::parse;
+use crate::syntax::{Draft, Names};
 
 pub struct Module {
     /// Its name, if it is part of the standard library.
     pub library: Option<&'static str>,
+    pub file: FileId,
     pub items: Vec<Item>,
-    /// The positions of the modules that it imports, which all come before it.
-    pub imports: Vec<usize>,
+    /// The positions of the modules that it imports, which all come before it, each with its name after `as`.
+    pub imports: Vec<(usize, Option<Name>)>,
 }
 
 /// The root file comes last.
 pub fn load(sources: &mut SourceMap, root: FileId, errors: &mut Errors) -> Vec<Module> {
     let path = Path::new(sources.name(root));
     let key = Key::File(path.canonicalize().unwrap_or_else(|_| path.into()));
-    let mut loader = Loader { sources, errors, modules: vec![], seen: FxHashMap::default(), open: vec![] };
+    let mut loader =
+        Loader { sources, errors, modules: vec![], drafts: vec![], seen: FxHashMap::default(), open: vec![] };
     loader.module(key, root);
-    loader.modules
+    let Loader { mut modules, drafts, .. } = loader;
+
+    // The user's names must not change how the library is read.
+    let (mut library, mut all) = (Names::default(), Names::default());
+    for (module, draft) in modules.iter().zip(&drafts) {
+        if module.library.is_some() { &mut library } else { &mut all }.add(&draft.names);
+    }
+    all.add(&library);
+    for (module, draft) in modules.iter_mut().zip(drafts) {
+        let known = if module.library.is_some() { &library } else { &all };
+        module.items = draft.finish(sources.text(module.file), known, errors).items;
+    }
+    modules
 }
 
 pub fn add_library_source(sources: &mut SourceMap, source: &Source) -> FileId {
@@ -42,6 +56,8 @@ struct Loader<'a> {
     sources: &'a mut SourceMap,
     errors: &'a mut Errors,
     modules: Vec<Module>,
+    /// One for each module, whose items are still here.
+    drafts: Vec<Draft>,
     seen: FxHashMap<Key, usize>,
     /// The files whose imports are being loaded, outermost first.
     open: Vec<(Key, FileId)>,
@@ -49,17 +65,17 @@ struct Loader<'a> {
 
 impl Loader<'_> {
     fn module(&mut self, key: Key, file: FileId) -> usize {
-        let parsed = parse(file, self.sources.text(file), self.errors);
+        let draft = Draft::new(file, self.sources.text(file));
         let library = if let Key::Library(name) = key { Some(name) } else { None };
         self.open.push((key.clone(), file));
-        let load = |import: &Import| match import {
-            Import::Path(path) => self.file(path),
-            Import::Library(name) => self.library(name),
+        let load = |Import { name, is_library, alias }: &Import| {
+            Some((if *is_library { self.library(name) } else { self.file(name) }?, alias.clone()))
         };
-        let imports = parsed.imports.iter().filter_map(load).collect();
+        let imports = draft.file.imports.iter().filter_map(load).collect();
         self.open.pop();
         self.seen.insert(key, self.modules.len());
-        self.modules.push(Module { library, items: parsed.items, imports });
+        self.modules.push(Module { library, file, items: vec![], imports });
+        self.drafts.push(draft);
         self.modules.len() - 1
     }
 
@@ -70,14 +86,20 @@ impl Loader<'_> {
             self.errors.push(error(title, name.span).note(format!("it has {}", names.join(", "))));
             return None;
         };
-        self.once(Key::Library(source.name), name, |sources| Ok(add_library_source(sources, source)))
+        self.once(Key::Library(source.name), name, None, |sources| Ok(add_library_source(sources, source)))
     }
 
     fn file(&mut self, name: &Name) -> Option<usize> {
         let folder = Path::new(self.sources.name(name.span.file)).parent().unwrap_or(Path::new(""));
-        let path = folder.join(&name.text);
+        let folders = &self.sources.import_folders;
+        let mut elsewhere = folders.iter().map(|folder| folder.join(&name.text));
+        let beside = folder.join(&name.text);
+        let is_absent = |path: &PathBuf| path.symlink_metadata().is_err();
+        let path =
+            if is_absent(&beside) { elsewhere.find(|path| !is_absent(path)) } else { None }.unwrap_or(beside);
+        let hint = is_absent(&path).then(|| where_to_look(&name.text, folders));
         let key = Key::File(path.canonicalize().unwrap_or_else(|_| path.clone()));
-        self.once(key, name, |sources| {
+        self.once(key, name, hint, |sources| {
             // Opening a pipe could wait for ever.
             if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
                 return Err("it is not a file".into());
@@ -91,6 +113,7 @@ impl Loader<'_> {
         &mut self,
         key: Key,
         name: &Name,
+        hint: Option<String>,
         read: impl FnOnce(&mut SourceMap) -> Result<FileId, String>,
     ) -> Option<usize> {
         if let Some(position) = self.seen.get(&key) {
@@ -103,10 +126,22 @@ impl Loader<'_> {
         } else {
             match read(self.sources) {
                 Ok(file) => return Some(self.module(key, file)),
-                Err(why) => error(format!("cannot import `{}`: {why}", name.text.escape_debug()), name.span),
+                Err(why) => {
+                    let title = format!("cannot import `{}`: {why}", name.text.escape_debug());
+                    hint.into_iter().fold(error(title, name.span), Diagnostic::help)
+                }
             }
         };
         self.errors.push(diagnostic);
         None
     }
+}
+
+fn where_to_look(path: &str, folders: &[PathBuf]) -> String {
+    let stem = path.trim_start_matches("std").trim_start_matches(['/', '.']).trim_end_matches(".zks");
+    if let Some(source) = MODULES.iter().find(|source| source.name == stem) {
+        return format!("for the standard library's, write `import std.{};`", source.name);
+    }
+    let searched: String = folders.iter().map(|folder| format!(", then to `{}`", folder.display())).collect();
+    format!("a path is relative to the importing file{searched}; `-l DIR` adds a folder")
 }

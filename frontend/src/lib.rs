@@ -6,6 +6,7 @@
 //! | resolve names, check types, evaluate constants, instantiate generics | `check` |
 //! | infer labels, and check that each side can be projected | `labels` |
 //! | check that computed inputs are assigned once | `assigned` |
+//! | put back each `log`, which the stages above have not seen | `logs` |
 //!
 //! This API is internal to zksc and may change in any release.
 
@@ -15,9 +16,11 @@ mod check;
 mod errors;
 mod fingerprint;
 mod fold;
+mod foreign;
 mod imports;
 mod labels;
 mod library;
+mod logs;
 mod statement;
 mod syntax;
 pub mod tree;
@@ -39,7 +42,8 @@ pub trait Evaluator {
     fn evaluate(&self, program: &tree::Program, function: tree::FunctionId) -> Result<Value, Failure>;
 }
 
-/// Checks the program in `root`. Its imports are found relative to its name, and added to `sources`.
+/// Checks the program in `root`. Its imports are found relative to its name or in the map's folders, and
+/// added to `sources`.
 pub fn analyse(
     sources: &mut SourceMap,
     root: FileId,
@@ -48,10 +52,11 @@ pub fn analyse(
     let mut errors = errors::Errors::default();
     let modules = imports::load(sources, root, &mut errors);
     errors.checkpoint()?;
-    let (mut program, mut annotations) = check::check(modules, sources, evaluator, &mut errors);
+    let (mut program, mut annotations) = check::check(&modules, sources, evaluator, &mut errors);
     errors.checkpoint()?;
     labels::infer(&mut program, &mut annotations, &mut errors);
     assigned::check(&mut program, &mut errors);
+    logs::restore(&mut program, &annotations, &mut errors);
     errors.checkpoint()?;
     Ok(program)
 }

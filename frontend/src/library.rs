@@ -19,6 +19,9 @@ pub const MODULES: &[Source] = &[source!("babyjub"), source!("eddsa"), source!("
 const SHA256: Source = source!("sha256");
 const KECCAK: Source = source!("keccak");
 
+/// The functions that slices, `concat` and some other forms are calls of. It too is read on first use.
+pub const FORMS: Source = source!("forms");
+
 /// The built-in hash of this name, and the module that has a function of the same name for it.
 ///
 /// These modules are read on first use, after the class table is closed, so they hold only functions and constants.
@@ -34,5 +37,9 @@ pub fn byte_hash(name: &str) -> Option<(ByteHash, &'static Source)> {
 /// The module that a file is. The text decides, since a user's file may have any name.
 pub fn library_module(sources: &SourceMap, file: FileId) -> Option<&'static str> {
     let text = sources.text(file);
-    MODULES.iter().chain([&SHA256, &KECCAK]).find(|module| module.text == text).map(|module| module.name)
+    MODULES
+        .iter()
+        .chain([&SHA256, &KECCAK, &FORMS])
+        .find(|module| module.text == text)
+        .map(|module| module.name)
 }

@@ -119,8 +119,13 @@ fn reached<'a>(
     let mut next = Some((holder, body));
     for position in 0.. {
         let Some((function, body)) = next else { break };
+        let mut in_log = false;
         walk(body, Proofs::Skip, &mut |node| {
+            if let Node::Stmt(stmt) = node {
+                in_log = matches!(stmt.kind, StmtKind::Log(_));
+            }
             let callees = match node {
+                _ if in_log => return,
                 Node::Stmt(Stmt { kind: StmtKind::Witness { local, free, .. }, .. }) => {
                     let local = &function.locals[local.index()];
                     let name = if position == 0 {
@@ -182,6 +187,7 @@ fn mark(body: &[Stmt], visit: &mut impl FnMut(Span, Label)) {
         .filter(|stmt| {
             // The compiler puts a native check that an input has been assigned before the statement that reads it.
             let is_probe = stmt.label == Label::C
+                && !matches!(stmt.kind, StmtKind::Supply { .. })
                 && next.is_some_and(|next| next.start <= stmt.span.start && stmt.span.end <= next.end);
             next = if is_probe { next } else { Some(stmt.span) };
             !is_probe
@@ -197,6 +203,7 @@ fn mark(body: &[Stmt], visit: &mut impl FnMut(Span, Label)) {
                 visit(Span { end: condition.span.start, ..condition.span }, condition.label)
             }
             StmtKind::Witness { .. } => visit(stmt.span, Label::C),
+            StmtKind::Log(_) => {}
             _ => visit(stmt.span, stmt.label),
         }
         stmt.bodies().into_iter().for_each(|inner| mark(inner, visit));

@@ -151,6 +151,16 @@ fn checks() {
 }
 
 #[test]
+fn language() {
+    check_folder("language", false);
+}
+
+#[test]
+fn additions() {
+    check_folder("additions", false);
+}
+
+#[test]
 fn hashes() {
     check_folder("hashes", true);
 }

@@ -11,8 +11,9 @@
 //! index or condition the compute side cannot repeat gets no probe, and sees the input's final value.
 
 use rustc_hash::FxHashSet;
-use zksc_base::{BinaryOp, IntType, Label, Schema, Span, Type, UnaryOp, Value};
+use zksc_base::{BinaryOp, Label, Schema, Span, Type, UnaryOp, Value};
 
+use crate::labels::always_fits;
 use crate::tree::{Expr, ExprKind, Local, Place, Program, Root, Stmt, StmtKind};
 
 /// `unsettled` holds the locations of the reads.
@@ -85,7 +86,6 @@ impl Watcher<'_> {
     /// `None` if the compute side cannot see all of `expr`, or could fail in it.
     fn move_to_compute(&self, expr: &mut Expr, in_range: &mut Vec<Expr>) -> Option<()> {
         expr.label = Label::C;
-        let is_integer = matches!(expr.ty, Type::Int(_));
         let harmless = match &mut expr.kind {
             ExprKind::Literal(_) | ExprKind::Unary(UnaryOp::Not, _) | ExprKind::Conditional(..) => true,
             ExprKind::And(..) | ExprKind::Or(..) => true,
@@ -94,11 +94,8 @@ impl Watcher<'_> {
                 Root::Computed(_) | Root::Constant(_) | Root::Field(..) => true,
                 Root::Temporary(_) | Root::Deref(_) | Root::Element(..) => false,
             },
-            ExprKind::Cast(operand) => match (&operand.ty, &expr.ty) {
-                (Type::Int(from), Type::Int(to)) => to.contains(from.lowest()) && to.contains(from.highest()),
-                (from, to) => *from == Type::Bool || *to == Type::Field,
-            },
-            ExprKind::Binary(op, _, right) => make_total(op, right, is_integer),
+            ExprKind::Cast(operand) => always_fits(self.schema, &operand.ty, &expr.ty),
+            ExprKind::Binary(op, _, right) => make_total(op, right, &expr.ty),
             _ => false,
         };
         (harmless && !self.schema.is_context_aware(&expr.ty)).then_some(())?;
@@ -119,7 +116,8 @@ impl Watcher<'_> {
 }
 
 /// Whether the operation can no longer fail. Wrapping changes a result only where the prove side fails anyway.
-fn make_total(op: &mut BinaryOp, right: &Expr, is_integer: bool) -> bool {
+fn make_total(op: &mut BinaryOp, right: &Expr, ty: &Type) -> bool {
+    let (is_integer, bits) = (matches!(ty, Type::Int(_) | Type::Wide(_)), ty.unsigned_bits().unwrap_or(64));
     let literal = if let ExprKind::Literal(Value::Int(value)) = right.kind { value } else { -1 };
     match op {
         BinaryOp::Add if is_integer => *op = BinaryOp::WrappingAdd,
@@ -127,7 +125,7 @@ fn make_total(op: &mut BinaryOp, right: &Expr, is_integer: bool) -> bool {
         BinaryOp::Mul if is_integer => *op = BinaryOp::WrappingMul,
         BinaryOp::Div | BinaryOp::Rem => return literal > 0,
         BinaryOp::Shl | BinaryOp::Shr | BinaryOp::Rotl | BinaryOp::Rotr => {
-            return (0..IntType::U8.bits.into()).contains(&literal);
+            return (0..bits as i128).contains(&literal);
         }
         _ => {}
     }

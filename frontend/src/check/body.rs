@@ -4,27 +4,33 @@ use rustc_hash::FxHashMap;
 use zksc_base::limits::MAX_TREE_NODES;
 use zksc_base::{ClassId, Diagnostic, Label, PredicateId, Span, Type, Value};
 
+use super::classes::TemplateId;
 use super::control::Flow;
-use super::functions::Origin;
+use super::generics::{Bindings, Origin};
 use super::names::NamespaceId;
 use super::{Checker, duplicate};
 use crate::annotations::{FunctionNotes, LocalNotes, Role};
 use crate::errors::error;
 use crate::syntax::ast::{Name, Stated};
-use crate::tree::{Expr, ExprKind, FunctionId, Local, LocalId, Place, Root};
+use crate::tree::{Expr, ExprKind, Local, LocalId, Place, Root};
 
 pub struct Body<'a, 'c> {
     pub(super) checker: &'a mut Checker<'c>,
     pub home: NamespaceId,
     pub purpose: Purpose,
-    /// A length is unknown in a generic that is never called.
-    pub generics: Vec<(String, Option<usize>)>,
-    /// Set in an instance of a generic.
-    pub instance: Option<(FunctionId, Origin)>,
+    pub generics: Bindings,
+    /// Set in an instance of a generic, with its name.
+    pub instance: Option<(String, Origin)>,
     /// How often a generic length or an array's `length` has been read.
     pub lengths_read: usize,
     pub class: Option<ClassId>,
+    /// Set in a method of a generic class, while it is checked without arguments.
+    pub unknown_class: Option<TemplateId>,
+    /// Whether only a hint is sought, so that an unknown name is no error.
+    pub forgiving: bool,
     pub dual: bool,
+    /// Set where the source says that an expression of a block or a dual function is native.
+    pub is_native: bool,
     pub allows_proofs: bool,
     pub result: Option<Type>,
     pub locals: Vec<Local>,
@@ -73,11 +79,14 @@ impl<'a, 'c> Body<'a, 'c> {
             checker,
             home,
             purpose: Purpose::Check,
-            generics: vec![],
+            generics: Bindings::default(),
             instance: None,
             lengths_read: 0,
             class: None,
+            unknown_class: None,
+            forgiving: false,
             dual: false,
+            is_native: false,
             allows_proofs: false,
             result: None,
             locals: vec![],
@@ -93,8 +102,7 @@ impl<'a, 'c> Body<'a, 'c> {
     }
 
     pub fn report(&mut self, mut diagnostic: Diagnostic) {
-        if let Some((id, origin)) = self.instance {
-            let name = &self.checker.program.functions[id.index()].name;
+        if let Some((name, origin)) = &self.instance {
             diagnostic = diagnostic.also(origin.span, format!("in `{name}`, which is instantiated here"));
         }
         self.incomplete = true;
@@ -111,7 +119,7 @@ impl<'a, 'c> Body<'a, 'c> {
     }
 
     pub fn origin(&self, span: Span) -> Origin {
-        Origin { span, depth: self.instance.map_or(0, |(_, origin)| origin.depth + 1) }
+        Origin { span, depth: self.instance.as_ref().map_or(0, |(_, origin)| origin.depth + 1) }
     }
 
     pub fn lookup(&self, name: &str) -> Option<Binding> {
@@ -139,8 +147,17 @@ impl<'a, 'c> Body<'a, 'c> {
     /// Adds a local without bringing its name into scope.
     pub fn add_local(&mut self, name: &Name, ty: Type, label: Option<Stated>, role: Role) -> LocalId {
         self.locals.push(Local { name: name.text.clone(), ty, label: Label::CP, span: name.span });
-        self.notes.locals.push(LocalNotes { label, proof: self.current_proof(), role });
+        self.notes.locals.push(LocalNotes { label: self.stated(label), proof: self.current_proof(), role });
         LocalId::new(self.locals.len() - 1)
+    }
+
+    /// A written label, where it counts.
+    pub fn stated(&self, label: Option<Stated>) -> Option<Stated> {
+        label.filter(|_| !self.notes.is_twin)
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = &str> {
+        self.declared.iter().map(String::as_str)
     }
 
     pub fn current_proof(&self) -> Option<PredicateId> {
@@ -163,7 +180,15 @@ impl<'a, 'c> Body<'a, 'c> {
 
     /// Counts a node of the syntax, and a level of the checker's recursion.
     pub fn deeper<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
-        self.checker.nodes += usize::from(self.allows_proofs);
+        self.count_nodes(1, span)?;
+        self.checker.depth += 1;
+        let result = check(self);
+        self.checker.depth -= 1;
+        result
+    }
+
+    pub fn count_nodes(&mut self, count: usize, span: Span) -> Option<()> {
+        self.checker.nodes += if self.allows_proofs { count } else { 0 };
         if self.checker.nodes > MAX_TREE_NODES {
             let title =
                 format!("the program has more than the limit of {MAX_TREE_NODES} statements and expressions");
@@ -171,9 +196,13 @@ impl<'a, 'c> Body<'a, 'c> {
             self.checker.errors.push_last(error(title, span).help(help));
             return None;
         }
-        self.checker.depth += 1;
+        Some(())
+    }
+
+    pub fn natively<T>(&mut self, is_native: bool, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.is_native, is_native);
         let result = check(self);
-        self.checker.depth -= 1;
+        self.is_native = outer;
         result
     }
 

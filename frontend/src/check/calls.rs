@@ -1,30 +1,38 @@
-//! Calls of functions and methods, and the inference of generic lengths.
+//! Calls of functions, methods and constructors.
 
 use std::rc::Rc;
-use std::sync::Arc;
 
-use zksc_base::{ClassId, Span, Type};
+use zksc_base::{ClassId, Diagnostic, Label, Span, Type};
 
 use super::all;
 use super::body::{Body, node};
-use super::functions::{Declaration, DeclarationId};
-use super::names::NamespaceId;
-use super::types::ANY_LENGTH;
+use super::classes::TemplateId;
+use super::functions::{Declaration, DeclarationId, Key};
+use super::generics::Bindings;
+use super::inference::{Callee, Inferred, Unknowns};
+use super::names::TypeName;
+use super::unknown::{Wanted, near_miss};
 use crate::errors::{count, error};
-use crate::syntax::ast::{self, Call, Name, TypeKind};
+use crate::foreign;
+use crate::syntax::ast::{self, Call, Name, Path, TypeKind};
 use crate::tree::{Expr, ExprKind, FunctionId};
-
-/// A call's lengths, and the arguments that had to be checked to infer them.
-struct Inferred {
-    lengths: Vec<usize>,
-    args: Option<Vec<Expr>>,
-}
 
 impl Body<'_, '_> {
     pub fn call(&mut self, call: &Call, hint: Option<&Type>, span: Span) -> Option<Expr> {
         let name = &call.name.text;
         if let Some(receiver) = &call.receiver {
-            return self.call_on(receiver, call, hint, span);
+            let Some(module) = self.as_module(receiver) else {
+                return self.call_on(receiver, call, hint, span);
+            };
+            return match self.checker.find_in(self.home, Some(&module), |names| &names.functions, name) {
+                Some(declaration) => self.call_function(declaration, call, hint, span),
+                None => self
+                    .unknown(Wanted::Function, Some(&module), &call.name)
+                    .or_else(|| self.skim_all(&call.args)),
+            };
+        }
+        if self.may_be_member(name) {
+            return self.skim_all(&call.args);
         }
         if self.class.is_some_and(|class| !self.checker.method_declarations(class, name).is_empty()) {
             let this = ast::Expr::new(ast::ExprKind::Name("this".into()), call.name.span);
@@ -36,6 +44,15 @@ impl Body<'_, '_> {
         }
     }
 
+    /// Whether the call can only be of the built-in function of this name.
+    pub fn calls_builtin(&self, call: &Call, name: &str) -> bool {
+        call.name.text == name
+            && call.receiver.is_none()
+            && !self.may_be_member(name)
+            && self.class.is_none_or(|class| self.checker.method_declarations(class, name).is_empty())
+            && self.checker.find(self.home, |names| &names.functions, name).is_none()
+    }
+
     pub fn call_function(
         &mut self,
         declaration: DeclarationId,
@@ -43,17 +60,21 @@ impl Body<'_, '_> {
         hint: Option<&Type>,
         span: Span,
     ) -> Option<Expr> {
-        let dual = self.checker.tables.declarations[declaration.index()].syntax.dual;
-        if dual && !(self.has_both_sides() && self.allows_proofs) {
-            let title = format!("the dual function `{}` cannot be called here", call.name.text);
-            self.report(
-                error(title, span)
-                    .note("only a compute-and-prove block or another dual function can call it"),
-            );
+        let syntax = &self.checker.tables.declarations[declaration.index()].syntax;
+        let is_native = self.is_native || !self.allows_proofs || self.proofs.is_empty() && !self.dual;
+        let is_for_proofs = syntax.label.is_some_and(|stated| stated.label == Label::P);
+        let (dual, is_twin) =
+            (syntax.dual && !is_native, syntax.dual && is_native || is_for_proofs && self.notes.is_twin);
+        if dual && !self.has_both_sides() {
+            let title = format!("the dual function `{}` cannot be called in `prove`", call.name.text);
+            let help = "it needs a compute side: write `compute and_prove` in place of `prove`";
+            self.report(error(title, span).help(help));
             return self.skim_all(&call.args);
         }
-        let Inferred { lengths, args } = self.infer_lengths(declaration, call, hint, span)?;
-        let function = self.checker.instance(declaration, &lengths, self.origin(span))?;
+        let Inferred { generics, args } = self.generics_of_call(declaration, None, call, hint, span)?;
+        let mut key = Key::function(declaration, generics);
+        key.is_twin = is_twin;
+        let function = self.checker.instance(key, self.origin(span))?;
         let (args, result) = self.apply(function, None, call, args, span)?;
         let kind = match dual {
             true => ExprKind::DualCall { function, site: self.site(&call.name.text), args },
@@ -76,21 +97,43 @@ impl Body<'_, '_> {
             (Type::Class(class), name) if !self.checker.method_declarations(class, name).is_empty() => {
                 self.call_method((object, class), is_super, call, hint, span)
             }
-            (Type::List(element), "push") if call.lengths.is_empty() => {
+            (Type::List(element), "push") if call.generics.is_empty() => {
                 let value = self.arguments("push", &call.args, &[(*element).clone()], span)?.pop()?;
                 Some(node(ExprKind::Push(Box::new(object), Box::new(value)), Type::Void, span))
             }
-            (Type::List(element), "pop") if call.lengths.is_empty() => {
+            (Type::List(element), "pop") if call.generics.is_empty() => {
                 self.arguments("pop", &call.args, &[], span)?;
                 Some(node(ExprKind::Pop(Box::new(object)), (*element).clone(), span))
             }
             (ty, name) => {
-                self.reject(error(format!("{} has no method `{name}`", self.show(&ty)), call.name.span))
+                let diagnostic = error(format!("{} has no method `{name}`", self.show(&ty)), call.name.span);
+                let help = match ty {
+                    Type::Class(class) => {
+                        let methods = self
+                            .checker
+                            .lineage(class)
+                            .flat_map(|class| self.checker.template_of(class).methods.keys());
+                        let field = self
+                            .checker
+                            .field_declaration(class, name)
+                            .map(|_| "it is a field: leave out the brackets".into());
+                        field.or_else(|| near_miss(name, methods.map(String::as_str)))
+                    }
+                    _ => None,
+                };
+                self.reject(
+                    help.or(foreign::member(name).map(String::from))
+                        .into_iter()
+                        .fold(diagnostic, Diagnostic::help),
+                )
             }
         }
     }
 
     fn parent_of_this(&mut self, span: Span) -> Option<Expr> {
+        if self.unknown_class.is_some() {
+            return None;
+        }
         let Some(parent) = self.class.and_then(|class| self.checker.program.schema.class(class).parent)
         else {
             return self
@@ -108,11 +151,13 @@ impl Body<'_, '_> {
         hint: Option<&Type>,
         span: Span,
     ) -> Option<Expr> {
-        let (_, top) = self.checker.method_declarations(class, &call.name.text).pop()?;
-        let Inferred { lengths, args } = self.infer_lengths(top, call, hint, span)?;
-        let id = self.checker.method(class, &call.name.text, &lengths, self.origin(span))?;
-        let method = &self.checker.program.methods[id.index()];
-        let function = method.targets[if is_super { class.index() - method.class.index() } else { 0 }];
+        let declarations = self.checker.method_declarations(class, &call.name.text);
+        let (&(top, declaration), origin) = (declarations.last()?, self.origin(span));
+        let Inferred { generics, args } = self.generics_of_call(declaration, Some(top), call, hint, span)?;
+        let id = self.checker.method(class, &call.name.text, &generics, origin)?;
+        let (owner, named) = if is_super { declarations[0] } else { (top, declaration) };
+        self.checker.overrides_with_like_generics(named, declaration)?;
+        let function = self.checker.instance(Key::method(owner, named, &generics), origin)?;
         let (args, result) = self.apply(function, Some(object), call, args, span)?;
         Some(node(
             if is_super { ExprKind::Call(function, args) } else { ExprKind::Dispatch(id, args) },
@@ -127,20 +172,33 @@ impl Body<'_, '_> {
         function: FunctionId,
         receiver: Option<Expr>,
         call: &Call,
-        checked: Option<Vec<Expr>>,
+        checked: Vec<Option<Expr>>,
         span: Span,
     ) -> Option<(Vec<Expr>, Type)> {
         let Some(signature) = self.checker.signature(function) else {
-            return checked.map_or_else(|| self.skim_all(&call.args), |_| None);
+            return if checked.is_empty() { self.skim_all(&call.args) } else { None };
         };
-        let written = &signature.params[usize::from(receiver.is_some())..];
-        let args = match checked {
-            Some(args) => args,
-            None => self.arguments(&call.name.text, &call.args, written, span)?,
-        };
-        let args =
-            receiver.into_iter().chain(args).zip(&signature.params).map(|(arg, ty)| self.coerce(arg, ty));
-        Some((all(args)?, signature.result.clone()))
+        let (this, written) = signature.params.split_at(usize::from(receiver.is_some()));
+        let args = self.fit(&call.name.text, &call.args, checked, written, span)?;
+        let receiver = receiver.into_iter().zip(this).map(|(object, ty)| self.coerce(object, ty));
+        Some((all(receiver.chain(args.into_iter().map(Some)))?, signature.result.clone()))
+    }
+
+    /// Converts the arguments that are `checked` already, and checks the rest.
+    fn fit(
+        &mut self,
+        callee: &str,
+        args: &[ast::Expr],
+        checked: Vec<Option<Expr>>,
+        types: &[Type],
+        span: Span,
+    ) -> Option<Vec<Expr>> {
+        self.arity(callee, args, types.len(), span)?;
+        let mut checked = checked.into_iter();
+        all(args.iter().zip(types).map(|(arg, ty)| match checked.next().flatten() {
+            Some(arg) => self.coerce(arg, ty),
+            None => self.check(arg, ty),
+        }))
     }
 
     pub fn arguments(
@@ -150,8 +208,7 @@ impl Body<'_, '_> {
         types: &[Type],
         span: Span,
     ) -> Option<Vec<Expr>> {
-        self.arity(callee, args, types.len(), span)?;
-        all(args.iter().zip(types).map(|(arg, ty)| self.check(arg, ty)))
+        self.fit(callee, args, vec![], types, span)
     }
 
     pub fn arity(&mut self, callee: &str, args: &[ast::Expr], wanted: usize, span: Span) -> Option<()> {
@@ -172,97 +229,97 @@ impl Body<'_, '_> {
         None
     }
 
-    /// The lengths written between `<` and `>`, which are either all there or all left out.
-    pub fn written_lengths(&mut self, call: &Call, wanted: usize) -> Option<Vec<usize>> {
-        // The parser cannot know that a user's function named `load` takes a length.
-        let named = match &call.ty {
-            Some(ast::Type { kind: TypeKind::Named(name), span }) => {
-                Some(ast::ExprKind::Name(name.text.clone())).zip(Some(*span))
-            }
-            Some(ty) => return self.reject(error("only the built-in `load` takes a type", ty.span)),
-            None => None,
-        };
-        let named = named.map(|(kind, span)| ast::Expr::new(kind, span));
-        let written: Vec<_> = call.lengths.iter().chain(&named).collect();
-        if !written.is_empty() && written.len() != wanted {
-            let title = format!(
-                "`{}` takes {}, but is given {}",
-                call.name.text,
-                count(wanted, "length"),
-                written.len()
-            );
-            return self.reject(error(title, call.name.span));
-        }
-        all(written.into_iter().map(|length| self.length(length)))
-    }
-
-    fn infer_lengths(
+    /// The function's own generic arguments. `class` is the one that declares it, if it is a method.
+    fn generics_of_call(
         &mut self,
         declaration: DeclarationId,
+        class: Option<ClassId>,
         call: &Call,
         hint: Option<&Type>,
         span: Span,
     ) -> Option<Inferred> {
         let Declaration { syntax, home, .. } = &self.checker.tables.declarations[declaration.index()];
         let (syntax, home) = (Rc::clone(syntax), *home);
-        let Some(lengths) = self.written_lengths(call, syntax.generics.len()) else {
+        let Some(generics) = self.written_args(&call.name, &syntax.generics, &call.generics) else {
             return self.skim_all(&call.args);
         };
-        if lengths.len() == syntax.generics.len() {
-            return Some(Inferred { lengths, args: None });
+        if generics.len() == syntax.generics.len() {
+            return Some(Inferred { generics, args: vec![] });
         }
         self.arity(&call.name.text, &call.args, syntax.params.len(), span)?;
-        let shapes: Vec<_> = syntax.params.iter().map(|param| self.shape(&param.ty, home)).collect();
-        let args = all(call.args.iter().zip(&shapes).map(|(arg, shape)| self.value(arg, shape.as_ref())))?;
-        let from_args = syntax.params.iter().zip(&args).map(|(param, arg)| (&param.ty, &arg.ty));
-        let evidence: Vec<_> = from_args.chain(hint.map(|hint| (&syntax.result, hint))).collect();
-        let lengths = all(syntax.generics.iter().map(|generic| {
-            let found =
-                evidence.iter().find_map(|(written, actual)| matched_length(generic, written, actual));
-            found.or_else(|| self.uninferred(&generic.text, &call.name))
-        }))?;
-        Some(Inferred { lengths, args: Some(args) })
+        let outer = class.map(|class| self.checker.class_bindings(class)).unwrap_or_default();
+        let of_class = outer.slots.len();
+        let found = Unknowns {
+            home,
+            given: of_class + generics.len(),
+            bindings: outer.with(&syntax.generics, &generics),
+        };
+        let mut expected = found.clone();
+        hint.iter().for_each(|hint| _ = self.learn(&mut expected, &syntax.result, hint));
+        let callee = Callee {
+            name: &call.name,
+            params: syntax.params.iter().map(|param| Some(&param.ty)).collect(),
+            found,
+            expected: expected.bindings,
+            is_invariant: !matches!(&syntax.result.kind, TypeKind::Named(path) if path.args.is_empty()),
+        };
+        let mut inferred = self.infer_generics(callee, &call.args)?;
+        inferred.generics.drain(..of_class);
+        Some(inferred)
     }
 
-    pub fn uninferred<T>(&mut self, generic: &str, callee: &Name) -> Option<T> {
-        let diagnostic =
-            error(format!("cannot infer the length `{generic}` of `{}`", callee.text), callee.span);
-        self.needs_context(
-            diagnostic.help(format!("pass an array of that length, or write it: `{}<3>(...)`", callee.text)),
-        )
-    }
-
-    /// A parameter's type without its lengths, as a hint for the argument.
-    fn shape(&mut self, ty: &ast::Type, home: NamespaceId) -> Option<Type> {
-        match &ty.kind {
-            TypeKind::Void => None,
-            TypeKind::Named(name) => self.checker.find_type(home, &name.text),
-            TypeKind::ProofOf(name) => Some(Type::Proof(Some(self.checker.predicate_id(name)?))),
-            TypeKind::Array(element, length) => {
-                let length = match &length.kind {
-                    ast::ExprKind::Number(length) => usize::try_from(length).unwrap_or(ANY_LENGTH),
-                    _ => ANY_LENGTH,
-                };
-                Some(Type::array(self.shape(element, home)?, length))
+    pub fn new_object(
+        &mut self,
+        ty: &ast::Type,
+        args: &[ast::Expr],
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Option<Expr> {
+        let TypeKind::Named(path) = &ty.kind else { unreachable!("`new` takes the name of a class") };
+        let (class, checked) = match self.checker.type_named(self.home, &self.generics, path) {
+            Some(TypeName::Class(template))
+                if path.args.len()
+                    < self.checker.tables.templates[template.index()].syntax.generics.len() =>
+            {
+                let Inferred { generics, args } = self.generics_of_new(template, path, args, hint)?;
+                (self.checker.class(template, generics, self.origin(ty.span))?, args)
             }
-            TypeKind::List(element) => Some(Type::List(Arc::new(self.shape(element, home)?))),
-            TypeKind::Ref(target) => Some(Type::Ref(Arc::new(self.shape(target, home)?))),
+            _ => (self.class_type(ty).or_else(|| self.skim_all(args))?, vec![]),
+        };
+        if self.checker.complete_fields(class, span).is_none() {
+            return if checked.is_empty() { self.skim_all(args) } else { None };
         }
+        let fields = &self.checker.program.schema.class(class).fields;
+        let types: Vec<_> = fields.iter().map(|field| field.ty.clone()).collect();
+        let args = self.fit(&format!("new {}", path.name.text), args, checked, &types, span)?;
+        Some(node(ExprKind::New(class, args), Type::Class(class), span))
     }
-}
 
-/// The length that `actual` has where `written` has the bare name of the generic.
-fn matched_length(generic: &Name, written: &ast::Type, actual: &Type) -> Option<usize> {
-    match (&written.kind, actual) {
-        (TypeKind::Array(_, length), Type::Array(_, found))
-            if *found != ANY_LENGTH
-                && matches!(&length.kind, ast::ExprKind::Name(name) if *name == generic.text) =>
-        {
-            Some(*found)
+    /// Only the class's own fields, which come last, are written in terms of its generics.
+    fn generics_of_new(
+        &mut self,
+        template: TemplateId,
+        path: &Path,
+        args: &[ast::Expr],
+        hint: Option<&Type>,
+    ) -> Option<Inferred> {
+        let declared = &self.checker.tables.templates[template.index()];
+        let (syntax, home) = (Rc::clone(&declared.syntax), declared.home);
+        let given =
+            self.written_args(&path.name, &syntax.generics, &path.args).or_else(|| self.skim_all(args))?;
+        let name = &Name { text: format!("new {}", path.name.text), span: path.name.span };
+        if args.len() < syntax.fields.len() || syntax.parent.is_none() {
+            self.arity(&name.text, args, syntax.fields.len(), name.span)?;
         }
-        (TypeKind::Array(written, _), Type::Array(actual, _))
-        | (TypeKind::List(written), Type::List(actual))
-        | (TypeKind::Ref(written), Type::Ref(actual)) => matched_length(generic, written, actual),
-        _ => None,
+        let inherited = std::iter::repeat_n(None, args.len() - syntax.fields.len());
+        let bindings = Bindings::new(&syntax.generics, &given);
+        let callee = Callee {
+            name,
+            params: inherited.chain(syntax.fields.iter().map(|field| Some(&field.ty))).collect(),
+            expected: hint.and_then(|hint| self.learn_class(template, hint)).unwrap_or(bindings.clone()),
+            found: Unknowns { home, bindings, given: given.len() },
+            is_invariant: true,
+        };
+        self.infer_generics(callee, args)
     }
 }

@@ -1,120 +1,66 @@
-//! The class table: numbering, context-awareness, fields and methods.
+//! Classes and their fields. A declaration is a *template*: a plain one gives one class, and a generic one gives a class
+//! for each list of arguments.
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use zksc_base::limits::MAX_TYPE_DEPTH;
 use zksc_base::schema::{Class, ClassField};
-use zksc_base::{ClassId, Diagnostic, Label, Span, Type};
+use zksc_base::{ClassId, Label, Span, Type};
 
-use super::body::Body;
-use super::functions::{DeclarationId, Kind, Origin, with_lengths};
-use super::names::NamespaceId;
+use super::body::{Body, Purpose};
+use super::functions::{DeclarationId, Kind};
+use super::generics::{Arg, Bindings, Origin};
+use super::inference::Unknowns;
+use super::names::{NamespaceId, TypeName};
 use super::{Checker, Progress, all, check_distinct, duplicate};
 use crate::annotations::ClassNotes;
 use crate::errors::error;
 use crate::syntax::ast::{self, TypeKind};
-use crate::tree::{FunctionId, Method, MethodId};
+
+zksc_base::id!(TemplateId);
+
+pub struct Template {
+    pub syntax: Rc<ast::Class>,
+    pub home: NamespaceId,
+    /// Its one class, unless it is generic.
+    pub plain: Option<ClassId>,
+    pub methods: FxHashMap<String, DeclarationId>,
+    /// The generic classes that name it after `extends`.
+    heirs: Vec<TemplateId>,
+}
 
 pub struct Entry {
-    syntax: Rc<ast::Class>,
-    home: NamespaceId,
-    methods: FxHashMap<String, DeclarationId>,
-    fields: Progress,
+    pub template: TemplateId,
+    pub args: Vec<Arg>,
+    pub origin: Origin,
+    /// Of finding its parent.
+    pub link: Progress,
+    pub fields: Progress,
 }
 
-/// What is known of a class while context-awareness is inferred.
-#[derive(Clone, Copy)]
-enum Fact {
-    /// One of its own or inherited fields is mutable or context-aware.
-    Holds(ClassId),
-    Aware(ClassId),
-}
-
-impl Checker<'_> {
-    pub(super) fn declare_classes(&mut self, mut classes: Vec<(Rc<ast::Class>, NamespaceId)>) {
-        classes.sort_by(|(a, _), (b, _)| a.name.text.cmp(&b.name.text));
-        // Until the hierarchy is known, a class's id is its position by name.
-        for (position, (class, home)) in classes.iter().enumerate() {
-            let ty = Type::Class(ClassId::new(position));
-            self.define(*home, |names| &mut names.types, "the type", &class.name, ty);
-        }
-        let mut parents: Vec<_> = classes.iter().map(|(class, home)| self.parent(class, *home)).collect();
-        self.cut_long_chains(&classes, &mut parents);
-        let ids = self.number(&classes, &parents);
-        for (ty, _) in self.tables.namespaces.iter_mut().flat_map(|names| names.types.values_mut()) {
-            if let Type::Class(id) = ty {
-                *id = ids[id.index()];
-            }
-        }
-        self.class_ids().for_each(|class| self.declare_members(class));
-        self.infer_awareness();
+impl<'c> Checker<'c> {
+    pub(super) fn declare_template(&mut self, syntax: &Rc<ast::Class>, home: NamespaceId) -> TemplateId {
+        let (syntax, methods) = (Rc::clone(syntax), FxHashMap::default());
+        self.tables.templates.push(Template { syntax, home, plain: None, methods, heirs: vec![] });
+        TemplateId::new(self.tables.templates.len() - 1)
     }
 
-    fn class_ids(&self) -> impl Iterator<Item = ClassId> + use<> {
+    pub(super) fn template_name(&self, id: TemplateId) -> String {
+        let Template { syntax, home, .. } = &self.tables.templates[id.index()];
+        self.unique_name(*home, |names| &names.types, &syntax.name.text)
+    }
+
+    pub(super) fn template_of(&self, class: ClassId) -> &Template {
+        &self.tables.templates[self.tables.classes[class.index()].template.index()]
+    }
+
+    pub(super) fn class_bindings(&self, class: ClassId) -> Bindings {
+        Bindings::new(&self.template_of(class).syntax.generics, &self.tables.classes[class.index()].args)
+    }
+
+    pub(super) fn class_ids(&self) -> impl Iterator<Item = ClassId> + use<> {
         (0..self.tables.classes.len()).map(ClassId::new)
-    }
-
-    fn parent(&mut self, class: &ast::Class, home: NamespaceId) -> Option<usize> {
-        self.class_named(home, class.parent.as_ref()?).map(ClassId::index)
-    }
-
-    pub(super) fn class_named(&mut self, from: NamespaceId, name: &ast::Name) -> Option<ClassId> {
-        match self.find_type(from, &name.text) {
-            Some(Type::Class(id)) => Some(id),
-            Some(_) => self.reject(error(format!("`{}` is not a class", name.text), name.span)),
-            None => self.reject(error(format!("unknown class `{}`", name.text), name.span)),
-        }
-    }
-
-    fn cut_long_chains(&mut self, classes: &[(Rc<ast::Class>, NamespaceId)], parents: &mut [Option<usize>]) {
-        for cycles in [true, false] {
-            for (position, (class, _)) in classes.iter().enumerate() {
-                let mut ancestors = std::iter::successors(parents[position], |class| parents[*class]);
-                let fault = if cycles {
-                    ancestors
-                        .take(MAX_TYPE_DEPTH)
-                        .any(|class| class == position)
-                        .then(|| "extends itself".into())
-                } else {
-                    ancestors.nth(MAX_TYPE_DEPTH).map(|_| format!("has more than {MAX_TYPE_DEPTH} ancestors"))
-                };
-                if let Some(fault) = fault {
-                    self.errors
-                        .push(error(format!("the class `{}` {fault}", class.name.text), class.name.span));
-                    parents[position] = None;
-                }
-            }
-        }
-    }
-
-    /// Adds the classes to the schema in preorder, and gives the id of each.
-    fn number(
-        &mut self,
-        classes: &[(Rc<ast::Class>, NamespaceId)],
-        parents: &[Option<usize>],
-    ) -> Vec<ClassId> {
-        let (mut children, mut stack) = (vec![vec![]; classes.len()], vec![]);
-        for (position, parent) in parents.iter().enumerate().rev() {
-            parent.map_or(&mut stack, |parent| &mut children[parent]).push(position);
-        }
-        let mut ids = vec![ClassId(0); classes.len()];
-        let table = &mut self.program.schema.classes;
-        while let Some(position) = stack.pop() {
-            let (syntax, home) = classes[position].clone();
-            ids[position] = ClassId::new(table.len());
-            let (name, parent) = (syntax.name.text.clone(), parents[position].map(|parent| ids[parent]));
-            table.push(Class { name, parent, descendants: 0, fields: vec![], context_aware: false });
-            let methods = FxHashMap::default();
-            self.tables.classes.push(Entry { syntax, home, methods, fields: Progress::Pending });
-            stack.extend(&children[position]);
-        }
-        for index in (0..table.len()).rev() {
-            if let Some(parent) = table[index].parent {
-                table[parent.index()].descendants += 1 + table[index].descendants;
-            }
-        }
-        ids
     }
 
     /// The class, then its parent, and so on.
@@ -122,127 +68,207 @@ impl Checker<'_> {
         std::iter::successors(Some(class), |class| self.program.schema.class(*class).parent)
     }
 
-    fn declare_members(&mut self, class: ClassId) {
-        let Entry { syntax, home, .. } = &self.tables.classes[class.index()];
-        let (syntax, home) = (Rc::clone(syntax), *home);
-        check_distinct(self.errors, "the field", syntax.fields.iter().map(|field| &field.name));
-        check_distinct(self.errors, "the method", syntax.methods.iter().map(|method| &method.name));
-        if let Some(parent) = self.program.schema.class(class).parent {
-            for field in &syntax.fields {
-                if let Some(first) = self.field_declaration(parent, &field.name.text) {
-                    self.errors.push(duplicate("the field", &field.name, first));
+    /// The template that stands after `extends`, if that is its own name.
+    fn parent_template(&self, id: TemplateId) -> Option<TemplateId> {
+        let Template { syntax, home, .. } = &self.tables.templates[id.index()];
+        let TypeKind::Named(path) = &syntax.parent.as_ref()?.kind else { return None };
+        match self.type_named(*home, &Bindings::new(&syntax.generics, &[]), path)? {
+            TypeName::Class(parent) => Some(parent),
+            _ => None,
+        }
+    }
+
+    /// Declares the methods of the plain classes, in this order, and then those of the generic ones.
+    pub(super) fn declare_members(&mut self, mut order: Vec<TemplateId>) {
+        for id in (0..self.tables.templates.len()).map(TemplateId::new) {
+            if !self.tables.templates[id.index()].syntax.generics.is_empty() {
+                order.push(id);
+                if let Some(parent) = self.parent_template(id) {
+                    self.tables.templates[parent.index()].heirs.push(id);
                 }
             }
         }
-        for method in &syntax.methods {
-            if method.dual {
-                let diagnostic = error("a method cannot be dual", method.name.span);
-                self.errors.push(diagnostic.help("make it a dual function that takes the object"));
+        for id in order {
+            let Template { syntax, home, .. } = &self.tables.templates[id.index()];
+            let (syntax, home) = (Rc::clone(syntax), *home);
+            check_distinct(self.errors, "the generic", syntax.generics.iter().map(|generic| &generic.name));
+            check_distinct(self.errors, "the field", syntax.fields.iter().map(|field| &field.name));
+            check_distinct(self.errors, "the method", syntax.methods.iter().map(|method| &method.name));
+            if let Some(stated) = syntax.label.filter(|stated| stated.label == Label::P) {
+                self.errors.push(error("a class is `C` or `CP`, never `P`", stated.span));
             }
-            let id = self.declare_function(method, home, Kind::Method(class));
-            self.tables.classes[class.index()].methods.entry(method.name.text.clone()).or_insert(id);
+            for method in &syntax.methods {
+                if method.dual {
+                    let diagnostic = error("a method cannot be dual", method.name.span);
+                    self.errors.push(diagnostic.help("make it a dual function that takes the object"));
+                }
+                let declaration = self.declare_function(method, home, Kind::Method(id));
+                self.tables.templates[id.index()]
+                    .methods
+                    .entry(method.name.text.clone())
+                    .or_insert(declaration);
+            }
+        }
+    }
+
+    pub(super) fn add_class(
+        &mut self,
+        template: TemplateId,
+        args: Vec<Arg>,
+        name: String,
+        origin: Origin,
+    ) -> ClassId {
+        let id = ClassId::new(self.tables.classes.len());
+        if args.is_empty() {
+            self.tables.templates[template.index()].plain = Some(id);
+        }
+        self.tables.class_ids.insert((template, args.clone()), id);
+        self.tables.classes.push(Entry {
+            template,
+            args,
+            origin,
+            link: Progress::Pending,
+            fields: Progress::Pending,
+        });
+        let class = Class { name, parent: None, descendants: 0, fields: vec![], context_aware: false };
+        self.program.schema.classes.push(class);
+        self.annotations.classes.push(ClassNotes { aware_because: None, openly_aware: false });
+        id
+    }
+
+    pub(super) fn class(&mut self, template: TemplateId, args: Vec<Arg>, origin: Origin) -> Option<ClassId> {
+        let key = (template, args);
+        if let Some(id) = self.tables.class_ids.get(&key) {
+            return Some(*id);
+        }
+        let name = self.instance_name(&self.template_name(template), &key.1);
+        self.admit_instance(&name, origin)?;
+        let id = self.add_class(template, key.1, name, origin);
+        self.link(id);
+        self.guess_awareness(id);
+        Some(id)
+    }
+
+    fn body_in_class(&mut self, class: ClassId) -> Body<'_, 'c> {
+        let (home, generics) = (self.template_of(class).home, self.class_bindings(class));
+        let instance =
+            (self.program.schema.class(class).name.clone(), self.tables.classes[class.index()].origin);
+        let mut body = Body::new(self, home);
+        body.instance = (!generics.slots.is_empty()).then_some(instance);
+        body.generics = generics;
+        body
+    }
+
+    /// Finds a parent that the outline lacks.
+    fn link(&mut self, class: ClassId) {
+        if self.tables.classes[class.index()].link != Progress::Pending {
+            return;
+        }
+        self.tables.classes[class.index()].link = Progress::Running;
+        let syntax = Rc::clone(&self.template_of(class).syntax);
+        let linked = syntax.parent.as_ref().map_or(Some(()), |written| {
+            let parent =
+                self.demand(written.span, |checker| checker.body_in_class(class).class_type(written))?;
+            if self.lineage(parent).any(|ancestor| ancestor == class) {
+                let title = format!("the class `{}` extends itself", syntax.name.text);
+                return self.reject(error(title, syntax.name.span));
+            }
+            (self.program.schema.classes[class.index()].parent, self.reordered) = (Some(parent), true);
+            Some(())
+        });
+        self.tables.classes[class.index()].link = Progress::finished(linked.is_some());
+    }
+
+    /// Checks the classes that are new since the last call.
+    pub(super) fn check_classes(&mut self) {
+        (self.tables.checked_classes..self.tables.classes.len())
+            .for_each(|index| self.link(ClassId::new(index)));
+        while self.tables.checked_classes < self.tables.classes.len() {
+            let class = ClassId::new(self.tables.checked_classes);
+            self.tables.checked_classes += 1;
+            let syntax = Rc::clone(&self.template_of(class).syntax);
+            if let Some(cause) = self.annotations.classes[class.index()].aware_because
+                && syntax.label.is_some_and(|stated| stated.label == Label::CP)
+            {
+                let title =
+                    format!("the class `{}` is declared `CP`, but it is context-aware", syntax.name.text);
+                let diagnostic =
+                    error(title, syntax.name.span).also(cause, "it or a subclass can reach this");
+                self.body_in_class(class).report(diagnostic);
+            }
+            self.complete_fields(class, syntax.name.span);
+            for heir in self.template_of(class).heirs.clone() {
+                self.instantiate_heir(class, heir);
+            }
+        }
+    }
+
+    /// `Option<int>` brings `Some<int>` with it, so that its family does not hang on what the program mentions.
+    fn instantiate_heir(&mut self, parent: ClassId, heir: TemplateId) -> Option<ClassId> {
+        let Template { syntax, home, .. } = &self.tables.templates[heir.index()];
+        let (syntax, home) = (Rc::clone(syntax), *home);
+        let (own, Entry { args, origin, .. }) =
+            (Rc::clone(&self.template_of(parent).syntax), &self.tables.classes[parent.index()]);
+        let (wanted, origin, written) =
+            (args.clone(), Origin { depth: origin.depth + 1, ..*origin }, syntax.parent.as_ref()?);
+        let TypeKind::Named(path) = &written.kind else { return None };
+
+        let mut body = Body::new(self, home);
+        let mut found = Unknowns { home, bindings: Bindings::new(&syntax.generics, &[]), given: 0 };
+        body.learn(&mut found, written, &Type::Class(parent));
+        let args: Vec<_> =
+            found.bindings.slots.iter().map(|slot| slot.value.clone()).collect::<Option<_>>()?;
+        body.generics = found.bindings;
+        (body.written_args(&path.name, &own.generics, &path.args)? == wanted)
+            .then(|| self.class(heir, args, origin))?
+    }
+
+    /// Checks as much of each generic class that is never used as needs no argument.
+    pub(super) fn try_unused_classes(&mut self) {
+        let used: FxHashSet<_> = self.tables.classes.iter().map(|class| class.template).collect();
+        for id in (0..self.tables.templates.len()).map(TemplateId::new).filter(|id| !used.contains(id)) {
+            let Template { syntax, home, .. } = &self.tables.templates[id.index()];
+            let (syntax, home) = (Rc::clone(syntax), *home);
+            if self.is_users(home) {
+                let mut body = Body::new(self, home);
+                (body.generics, body.purpose) = (Bindings::new(&syntax.generics, &[]), Purpose::Scout);
+                syntax.parent.iter().for_each(|parent| _ = body.class_type(parent));
+                syntax.fields.iter().for_each(|field| _ = body.value_type(&field.ty));
+            }
         }
     }
 
     /// Where the class or an ancestor declares a field of this name.
     pub(super) fn field_declaration(&self, class: ClassId, name: &str) -> Option<Span> {
-        let mut fields =
-            self.lineage(class).flat_map(|class| &self.tables.classes[class.index()].syntax.fields);
+        let mut fields = self.lineage(class).flat_map(|class| &self.template_of(class).syntax.fields);
         fields.find(|field| field.name.text == name).map(|field| field.name.span)
     }
 
-    /// This needs only the shapes of the fields' types, and not their lengths, so it comes before any constant.
-    fn infer_awareness(&mut self) {
-        let (causes, own) = (self.awareness(true), self.awareness(false));
-        for (class, cause) in self.program.schema.classes.iter_mut().zip(&causes) {
-            class.context_aware = cause.is_some();
-        }
-        let notes = causes.into_iter().zip(own);
-        self.annotations.classes = notes
-            .map(|(aware_because, own)| ClassNotes { aware_because, openly_aware: own.is_some() })
-            .collect();
-    }
-
-    /// For each class, the field or label from which its context-awareness follows.
-    fn awareness(&self, through_subclasses: bool) -> Vec<Option<Span>> {
-        let mut users = vec![vec![]; self.tables.classes.len()];
-        let mut facts = vec![];
-        for (class, Entry { syntax, home, .. }) in self.class_ids().zip(&self.tables.classes) {
-            if let Some(stated) = syntax.label.filter(|stated| stated.label == Label::C) {
-                facts.push((Fact::Aware(class), stated.span));
-            }
-            for field in &syntax.fields {
-                match self.innermost(&field.ty, *home).filter(|_| !field.mutable) {
-                    Some(Type::Class(held)) => users[held.index()].push(class),
-                    None | Some(Type::String) => facts.push((Fact::Holds(class), field.name.span)),
-                    Some(_) => {}
-                }
-            }
-        }
-        facts.reverse();
-        let schema = &self.program.schema;
-        let (mut holds, mut causes) = (vec![false; users.len()], vec![None; users.len()]);
-        while let Some((fact, cause)) = facts.pop() {
-            match fact {
-                Fact::Holds(class) if !holds[class.index()] => {
-                    schema.family(class).for_each(|member| holds[member.index()] = true);
-                    facts.extend(schema.family(class).map(|member| (Fact::Aware(member), cause)));
-                }
-                Fact::Aware(class) if causes[class.index()].is_none() => {
-                    causes[class.index()] = Some(cause);
-                    let parent = schema.class(class).parent.filter(|_| through_subclasses);
-                    facts.extend(parent.map(|parent| (Fact::Aware(parent), cause)));
-                    facts.extend(users[class.index()].iter().map(|user| (Fact::Holds(*user), cause)));
-                }
-                _ => {}
-            }
-        }
-        causes
-    }
-
-    /// The type under any array lengths, unless it is a list or a reference.
-    fn innermost(&self, ty: &ast::Type, home: NamespaceId) -> Option<Type> {
-        match &ty.kind {
-            TypeKind::Array(element, _) => self.innermost(element, home),
-            TypeKind::List(_) | TypeKind::Ref(_) => None,
-            TypeKind::Named(name) => Some(self.find_type(home, &name.text).unwrap_or(Type::Void)),
-            TypeKind::ProofOf(_) => Some(Type::Proof(None)),
-            TypeKind::Void => Some(Type::Void),
-        }
-    }
-
-    pub(super) fn check_classes(&mut self) {
-        for class in self.class_ids() {
-            let syntax = &self.tables.classes[class.index()].syntax;
-            let aware_because = self.annotations.classes[class.index()].aware_because;
-            let span = syntax.name.span;
-            match (syntax.label, aware_because) {
-                (Some(stated), _) if stated.label == Label::P => {
-                    self.errors.push(error("a class is `C` or `CP`, never `P`", stated.span));
-                }
-                (Some(stated), Some(cause)) if stated.label == Label::CP => {
-                    let title =
-                        format!("the class `{}` is declared `CP`, but it is context-aware", syntax.name.text);
-                    self.errors.push(error(title, span).also(cause, "it or a subclass can reach this"));
-                }
-                _ => {}
-            }
-            self.complete_fields(class, span);
-        }
+    /// Whether some class of the template could have a field or a method of this name.
+    pub(super) fn may_have_member(&self, template: TemplateId, name: &str) -> bool {
+        std::iter::successors(Some(template), |id| self.parent_template(*id)).take(MAX_TYPE_DEPTH).any(|id| {
+            let Template { syntax, methods, .. } = &self.tables.templates[id.index()];
+            methods.contains_key(name)
+                || syntax.fields.iter().any(|field| field.name.text == name)
+                || syntax.parent.is_some() && self.parent_template(id).is_none()
+        })
     }
 
     /// Fills in the class's fields in the schema.
     pub(super) fn complete_fields(&mut self, class: ClassId, used_at: Span) -> Option<()> {
+        self.link(class);
         let entry = &mut self.tables.classes[class.index()];
-        match entry.fields {
-            Progress::Done => return Some(()),
-            Progress::Failed => return None,
-            Progress::Running => {
-                let title =
-                    format!("the types of the fields of `{}` depend on themselves", entry.syntax.name.text);
-                return self.reject(error(title, used_at));
+        match (entry.fields, entry.link) {
+            (Progress::Done, _) => return Some(()),
+            (Progress::Failed, _) => return None,
+            (Progress::Running, _) | (_, Progress::Running) => {
+                let name = &self.template_of(class).syntax.name.text;
+                return self.reject(error(
+                    format!("the types of the fields of `{name}` depend on themselves"),
+                    used_at,
+                ));
             }
-            Progress::Pending => entry.fields = Progress::Running,
+            (Progress::Pending, _) => entry.fields = Progress::Running,
         }
         let fields = self.demand(used_at, |checker| checker.resolve_fields(class, used_at));
         self.tables.classes[class.index()].fields = Progress::finished(fields.is_some());
@@ -251,73 +277,23 @@ impl Checker<'_> {
     }
 
     fn resolve_fields(&mut self, class: ClassId, used_at: Span) -> Option<Vec<ClassField>> {
-        let Entry { syntax, home, .. } = &self.tables.classes[class.index()];
-        let (syntax, home) = (Rc::clone(syntax), *home);
-        let mut body = Body::new(self, home);
+        let (syntax, parent) =
+            (Rc::clone(&self.template_of(class).syntax), self.program.schema.class(class).parent);
+        let mut body = self.body_in_class(class);
         let own = all(syntax.fields.iter().map(|field| {
+            if let Some(first) =
+                parent.and_then(|parent| body.checker.field_declaration(parent, &field.name.text))
+            {
+                body.report(duplicate("the field", &field.name, first));
+            }
             Some(ClassField {
                 name: field.name.text.clone(),
                 ty: body.value_type(&field.ty)?,
                 mutable: field.mutable,
             })
         }))?;
-        let Some(parent) = self.program.schema.class(class).parent else { return Some(own) };
+        let Some(parent) = parent else { return Some(own) };
         self.complete_fields(parent, used_at)?;
         Some([&self.program.schema.class(parent).fields[..], &own].concat())
     }
-
-    /// The declarations of a method that a class has or inherits, nearest first.
-    pub(super) fn method_declarations(&self, class: ClassId, name: &str) -> Vec<(ClassId, DeclarationId)> {
-        let declared = |class: ClassId| Some((class, *self.tables.classes[class.index()].methods.get(name)?));
-        self.lineage(class).filter_map(declared).collect()
-    }
-
-    /// The group of overrides to which a class's method belongs.
-    pub(super) fn method(
-        &mut self,
-        class: ClassId,
-        name: &str,
-        lengths: &[usize],
-        origin: Origin,
-    ) -> Option<MethodId> {
-        let (top, declaration) = *self.method_declarations(class, name).last()?;
-        let key = (top, declaration, lengths.to_vec());
-        if let Some(id) = self.tables.method_ids.get(&key) {
-            return Some(*id);
-        }
-        let first = self.instance(declaration, lengths, origin)?;
-        let targets = self.program.schema.family(top).map(|member| {
-            let (_, nearest) = self.method_declarations(member, name)[0];
-            self.overriding(nearest, first, lengths, origin).unwrap_or(first)
-        });
-        let method =
-            Method { class: top, name: with_lengths(name.into(), lengths), targets: targets.collect() };
-        let id = MethodId::new(self.program.methods.len());
-        self.program.methods.push(method);
-        self.tables.method_ids.insert(key, id);
-        Some(id)
-    }
-
-    fn overriding(
-        &mut self,
-        declaration: DeclarationId,
-        first: FunctionId,
-        lengths: &[usize],
-        origin: Origin,
-    ) -> Option<FunctionId> {
-        let syntax = Rc::clone(&self.tables.declarations[declaration.index()].syntax);
-        if syntax.generics.len() == lengths.len() {
-            let id = self.instance(declaration, lengths, origin)?;
-            let (ours, theirs) = (self.signature(id)?, self.signature(first)?);
-            if ours.params[1..] == theirs.params[1..] && ours.result == theirs.result {
-                return Some(id);
-            }
-        }
-        self.reject(bad_override(&syntax.name, self.program.functions[first.index()].span))
-    }
-}
-
-pub fn bad_override(name: &ast::Name, overridden: Span) -> Diagnostic {
-    let title = format!("this override of `{}` has different parameters or a different result", name.text);
-    error(title, name.span).also(overridden, "the method that it overrides")
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use zksc_base::{FailureKind, Label, Span, Type, Value};
 
 use super::body::{Body, read};
-use super::names::{NamespaceId, USER};
+use super::names::NamespaceId;
 use super::{Checker, Progress};
 use crate::errors::error;
 use crate::fold::Folder;
@@ -39,7 +39,7 @@ impl Checker<'_> {
     pub(super) fn check_constants(&mut self) {
         for index in 0..self.tables.constants.len() {
             let Entry { syntax, home, .. } = &self.tables.constants[index];
-            if *home == USER {
+            if self.is_users(*home) {
                 self.constant(index, syntax.name.span);
             }
         }
@@ -122,19 +122,23 @@ impl Checker<'_> {
             return self
                 .reject(diagnostic.help("use a `const`, a generic length, or the `length` of an array"));
         }
+        let was_ordered = !self.reordered;
         self.complete_callees(&body, span)?;
+        if was_ordered && self.reordered {
+            self.complete_callees(&body, span)?;
+        }
         self.run(Function { body, result, ..Function::empty("constant".into(), span) })
     }
 
     /// Checks every function that `body` can reach.
     fn complete_callees(&mut self, body: &[Stmt], span: Span) -> Option<()> {
-        let (mut pending, mut seen) = (self.callees(body), FxHashSet::default());
+        let (mut pending, mut seen) = (self.callees(body)?, FxHashSet::default());
         while let Some(id) = pending.pop() {
             if !seen.insert(id) {
                 continue;
             }
             match self.complete_function(id, span) {
-                Progress::Done => pending.extend(self.callees(&self.program.functions[id.index()].body)),
+                Progress::Done => pending.extend(self.callees(&self.program.functions[id.index()].body)?),
                 Progress::Running => {
                     let Function { name, span: declared, .. } = &self.program.functions[id.index()];
                     let title =
@@ -147,16 +151,20 @@ impl Checker<'_> {
         Some(())
     }
 
-    fn callees(&self, body: &[Stmt]) -> Vec<FunctionId> {
-        let mut callees = vec![];
-        walk(body, Proofs::Skip, &mut |node| match node {
-            Node::Expr(Expr { kind: ExprKind::Call(id, _), .. }) => callees.push(*id),
-            Node::Expr(Expr { kind: ExprKind::Dispatch(id, _), .. }) => {
-                callees.extend(&self.program.methods[id.index()].targets);
+    /// `None` if the code asks for an object's class while the classes are out of order: the next round will run it.
+    fn callees(&self, body: &[Stmt]) -> Option<Vec<FunctionId>> {
+        let (mut callees, mut needs_order) = (vec![], false);
+        walk(body, Proofs::Skip, &mut |node| {
+            let Node::Expr(Expr { kind, .. }) = node else { return };
+            needs_order |=
+                matches!(kind, ExprKind::Dispatch(..) | ExprKind::InstanceOf(..) | ExprKind::Downcast(_));
+            match kind {
+                ExprKind::Call(id, _) => callees.push(*id),
+                ExprKind::Dispatch(id, _) => callees.extend(&self.program.methods[id.index()].targets),
+                _ => {}
             }
-            _ => {}
         });
-        callees
+        Some(callees).filter(|_| !(needs_order && self.reordered))
     }
 
     fn run(&mut self, function: Function) -> Option<Value> {

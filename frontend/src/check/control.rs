@@ -2,6 +2,7 @@
 
 use std::slice;
 
+use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use zksc_base::{Diagnostic, Span, Type, Value};
 
@@ -28,7 +29,7 @@ impl Default for Flow {
 }
 
 #[derive(Default)]
-struct Target {
+pub struct Target {
     is_loop: bool,
     broken: bool,
     continued: bool,
@@ -47,7 +48,7 @@ impl Body<'_, '_> {
         let lengths_read = self.lengths_read;
         let condition = self.check(condition, &Type::Bool);
         let (then, otherwise) = (slice::from_ref(then), otherwise.map_or(&[][..], slice::from_ref));
-        let by_length = !self.generics.is_empty() && self.lengths_read > lengths_read;
+        let by_length = !self.generics.slots.is_empty() && self.lengths_read > lengths_read;
         if let Some(taken) = condition.as_ref().filter(|_| by_length).and_then(|it| self.checker.fold(it)) {
             self.flow.decided += 1;
             self.scoped(|body| body.statements(if taken == 1 { then } else { otherwise }, out));
@@ -62,7 +63,7 @@ impl Body<'_, '_> {
         Some(())
     }
 
-    fn within<T>(&mut self, is_loop: bool, check: impl FnOnce(&mut Self) -> T) -> (T, Target) {
+    pub fn within<T>(&mut self, is_loop: bool, check: impl FnOnce(&mut Self) -> T) -> (T, Target) {
         self.flow.targets.push(Target { is_loop, ..Target::default() });
         let result = check(self);
         (result, self.flow.targets.pop().expect("it was pushed above"))
@@ -147,7 +148,7 @@ impl Body<'_, '_> {
             Some((body, _)) => body,
             None => arms.pop_if(|_| exhaustive).map(|last| last.body).unwrap_or_default(),
         };
-        Some(StmtKind::Switch { scrutinee: scrutinee?, arms, default })
+        Some(StmtKind::Switch { scrutinee: self.narrowed_switch(scrutinee?, &mut arms)?, arms, default })
     }
 
     /// In Java, such an arm would share the code of the next.
@@ -162,7 +163,7 @@ impl Body<'_, '_> {
 
     fn scrutinee(&mut self, scrutinee: &ast::Expr) -> Option<Expr> {
         let expr = self.infer(scrutinee, None)?;
-        if !matches!(expr.ty, Type::Int(_) | Type::Enum(_)) {
+        if !matches!(expr.ty, Type::Int(_) | Type::Wide(_) | Type::Enum(_)) {
             return self.reject(error(
                 format!("a switch needs an integer or an enum, but this is {}", self.show(&expr.ty)),
                 expr.span,
@@ -171,7 +172,7 @@ impl Body<'_, '_> {
         Some(expr)
     }
 
-    fn case(&mut self, value: &ast::Expr, ty: &Type, seen: &mut FxHashMap<i128, Span>) -> Option<Value> {
+    fn case(&mut self, value: &ast::Expr, ty: &Type, seen: &mut FxHashMap<BigInt, Span>) -> Option<Value> {
         let span = value.span;
         let expr = match (&value.kind, ty) {
             (ast::ExprKind::Name(name), Type::Enum(id))
@@ -183,7 +184,8 @@ impl Body<'_, '_> {
             _ => self.compile_time(|body| body.check(value, ty)),
         };
         let value = self.checker.evaluate(expr?)?;
-        match seen.insert(number(&value)?, span) {
+        let key = if let Value::Big(value) = &value { value.clone().into() } else { number(&value)?.into() };
+        match seen.insert(key, span) {
             Some(first) => {
                 self.reject(error("this case is listed twice", span).also(first, "first listed here"))
             }

@@ -7,7 +7,9 @@ use std::sync::Arc;
 use zksc_base::{Span, Type, Value};
 
 use super::all;
+use super::arrays::BYTE;
 use super::body::{Body, literal, node};
+use super::types::is_integer;
 use crate::errors::error;
 use crate::syntax::ast;
 use crate::tree::{Expr, ExprKind};
@@ -46,25 +48,34 @@ impl Body<'_, '_> {
         Some(expr)
     }
 
-    /// An expression of any integer type.
+    /// An index, a length or a count, which may be of any integer type.
     pub fn integer(&mut self, expr: &ast::Expr, what: &str) -> Option<Expr> {
-        let expr = self.infer(expr, None)?;
-        if !matches!(expr.ty, Type::Int(_)) {
-            return self.reject(error(
-                format!("{what} must be an integer, but this is {}", self.show(&expr.ty)),
-                expr.span,
-            ));
+        let expr = self.any_integer(expr, None, what)?;
+        self.narrowed(expr)
+    }
+
+    pub fn any_integer(&mut self, expr: &ast::Expr, hint: Option<&Type>, what: &str) -> Option<Expr> {
+        let expr = self.infer(expr, hint)?;
+        if is_integer(&expr.ty) {
+            return Some(expr);
         }
-        Some(expr)
+        let diagnostic =
+            error(format!("{what} must be an integer, but this is {}", self.show(&expr.ty)), expr.span);
+        self.reject(match expr.ty {
+            Type::Field | Type::Mod(_) => diagnostic.help("cast it, as in `(u32) x` or `(u256) x`"),
+            _ => diagnostic,
+        })
     }
 
     pub fn infer(&mut self, expr: &ast::Expr, hint: Option<&Type>) -> Option<Expr> {
         use ast::ExprKind as Syntax;
         let span = expr.span;
-        self.deeper(span, |body| match &expr.kind {
+        let value = self.deeper(span, |body| match &expr.kind {
             Syntax::Number(magnitude) => body.number(magnitude, false, hint, span),
             Syntax::Bool(value) => Some(literal(Value::Bool(*value), Type::Bool, span)),
             Syntax::String(text) => Some(literal(Value::String(text.clone()), Type::String, span)),
+            Syntax::Byte(byte) => Some(literal(Value::Int((*byte).into()), BYTE, span)),
+            Syntax::Bytes(bytes) => body.bytes(bytes, span),
             Syntax::Null => body.null(hint, span),
             Syntax::Name(name) => body.name(name, span),
             Syntax::Super => body.reject(error("`super` can only be used to call a method", span)),
@@ -80,13 +91,15 @@ impl Body<'_, '_> {
             Syntax::Array(elements) => body.array(elements, hint, span),
             Syntax::Repeat(element, length) => body.repeat(element, length, hint, span),
             Syntax::Index(base, index) => body.index(base, index, span),
+            Syntax::Slice(base, bounds) => body.slice(base, bounds, hint, span),
             Syntax::Member(base, name) => body.member(base, name, span),
-            Syntax::New(class, args) => body.new_object(class, args, span),
+            Syntax::New(class, args) => body.new_object(class, args, hint, span),
             Syntax::NewList(element, length) => body.new_list(element, length, span),
             Syntax::Call(call) => body.call(call, hint, span),
             Syntax::Proof(proof) => body.proof(proof, span),
             Syntax::Verify { proof, predicate, public } => body.verify(proof, predicate, public, span),
-        })
+        })?;
+        if let Some(Type::List(_)) = hint { self.literal_as_list(expr, value) } else { Some(value) }
     }
 
     /// Reports what only a hint could have settled, unless an earlier error has hidden the hint.
@@ -179,17 +192,6 @@ impl Body<'_, '_> {
         let hint = hint.and_then(Type::element);
         let element = self.value(element, hint)?;
         self.unify(vec![element], hint)?.0.pop()
-    }
-
-    fn new_object(&mut self, name: &ast::Name, args: &[ast::Expr], span: Span) -> Option<Expr> {
-        let class = self.checker.class_named(self.home, name);
-        let Some(class) = class.filter(|class| self.checker.complete_fields(*class, span).is_some()) else {
-            return self.skim_all(args);
-        };
-        let fields = &self.checker.program.schema.class(class).fields;
-        let types: Vec<_> = fields.iter().map(|field| field.ty.clone()).collect();
-        let args = self.arguments(&format!("new {}", name.text), args, &types, span)?;
-        Some(node(ExprKind::New(class, args), Type::Class(class), span))
     }
 
     fn new_list(&mut self, element: &ast::Type, length: &ast::Expr, span: Span) -> Option<Expr> {

@@ -1,15 +1,18 @@
-//! Functions, methods and tests, and their instances: one for each list of lengths that a generic is called with.
+//! Functions, methods and tests, and their instances: one for each list of arguments that a generic is used with.
 
 use std::rc::Rc;
 
-use zksc_base::limits::{MAX_INSTANTIATION_DEPTH, MAX_INSTANTIATIONS, NODES_OF_FUNCTION};
+use zksc_base::limits::NODES_OF_FUNCTION;
 use zksc_base::{ClassId, Label, Span, Type};
 
 use super::body::{Body, Purpose};
+use super::classes::TemplateId;
+use super::generics::{Arg, Bindings, Origin};
 use super::names::{NamespaceId, USER};
 use super::{Checker, Progress, check_distinct};
 use crate::annotations::{FunctionNotes, Role};
 use crate::errors::error;
+use crate::library::FORMS;
 use crate::syntax::ast::{self, Name};
 use crate::tree::{Function, FunctionId, LocalId, Program, Stmt, Test};
 
@@ -26,13 +29,34 @@ pub struct Declaration {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Function,
-    Method(ClassId),
+    Method(TemplateId),
     Test { must_fail: bool },
 }
 
-pub struct Instance {
+/// Which instance of which declaration.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Key {
     declaration: DeclarationId,
-    lengths: Vec<usize>,
+    /// The class that declares it, if it is a method.
+    class: Option<ClassId>,
+    args: Vec<Arg>,
+    /// Whether it is a dual function's *twin*: the ordinary function that native code calls in its place, in which
+    /// witnesses are variables and written labels are ignored. A `P` function that a twin calls has a twin too.
+    pub is_twin: bool,
+}
+
+impl Key {
+    pub fn function(declaration: DeclarationId, args: Vec<Arg>) -> Self {
+        Self { declaration, class: None, args, is_twin: false }
+    }
+
+    pub fn method(class: ClassId, declaration: DeclarationId, args: &[Arg]) -> Self {
+        Self { class: Some(class), ..Self::function(declaration, args.to_vec()) }
+    }
+}
+
+pub struct Instance {
+    key: Key,
     origin: Origin,
     heading: Progress,
     signature: Option<Rc<Signature>>,
@@ -44,20 +68,6 @@ pub struct Instance {
 pub struct Signature {
     pub params: Vec<Type>,
     pub result: Type,
-}
-
-/// The call that first asks for an instance.
-#[derive(Clone, Copy)]
-pub struct Origin {
-    pub span: Span,
-    /// How many generic instances lead to the call.
-    pub depth: usize,
-}
-
-/// `sum<3>`
-pub fn with_lengths(name: String, lengths: &[usize]) -> String {
-    let lengths: Vec<_> = lengths.iter().map(usize::to_string).collect();
-    if lengths.is_empty() { name } else { format!("{name}<{}>", lengths.join(",")) }
 }
 
 impl Function {
@@ -90,30 +100,44 @@ impl<'c> Checker<'c> {
             kind,
             first_instance: None,
         });
-        check_distinct(self.errors, "the length", &syntax.generics);
+        check_distinct(self.errors, "the generic", syntax.generics.iter().map(|generic| &generic.name));
         syntax.predicates.iter().for_each(|name| self.declare_predicate(name, id));
         id
+    }
+
+    /// Whether it has generics, or its class has.
+    pub(super) fn is_generic(&self, id: DeclarationId) -> bool {
+        let Declaration { syntax, kind, .. } = &self.tables.declarations[id.index()];
+        !syntax.generics.is_empty()
+            || matches!(kind, Kind::Method(template) if !self.tables.templates[template.index()].syntax.generics.is_empty())
     }
 
     /// The library's functions are checked only if they are used.
     pub(super) fn check_functions(&mut self) {
         self.instantiate_plain_functions();
         let mut next = 0;
-        while let Some(function) = self.program.functions.get(next) {
-            let progress = self.complete_function(FunctionId::new(next), function.span);
-            assert!(
-                progress == Progress::Done || !self.errors.is_empty(),
-                "only an error leaves a body incomplete"
-            );
-            next += 1;
+        loop {
+            while let Some(function) = self.program.functions.get(next) {
+                let progress = self.complete_function(FunctionId::new(next), function.span);
+                assert!(
+                    progress == Progress::Done || !self.errors.is_empty() || self.reordered,
+                    "only an error leaves a body incomplete"
+                );
+                next += 1;
+            }
+            self.check_classes();
+            self.instantiate_late_overrides();
+            if next == self.program.functions.len()
+                && self.tables.checked_classes == self.tables.classes.len()
+            {
+                return self.find_entries();
+            }
         }
-        self.find_entries();
     }
 
     pub(super) fn instantiate_plain_functions(&mut self) {
         for id in (0..self.tables.declarations.len()).map(DeclarationId::new) {
-            let Declaration { syntax, home, .. } = &self.tables.declarations[id.index()];
-            if *home == USER && syntax.generics.is_empty() {
+            if self.is_users(self.tables.declarations[id.index()].home) && !self.is_generic(id) {
                 self.plain_instance(id);
             }
         }
@@ -122,20 +146,12 @@ impl<'c> Checker<'c> {
     pub(super) fn plain_instance(&mut self, id: DeclarationId) -> Option<FunctionId> {
         let Declaration { syntax, kind, .. } = self.tables.declarations[id.index()].clone();
         let origin = Origin { span: syntax.name.span, depth: 0 };
-        if let Kind::Method(class) = kind {
-            let (_, top) = *self.method_declarations(class, &syntax.name.text).last()?;
-            self.overrides_with_as_many_lengths(id, top)?;
-            self.method(class, &syntax.name.text, &[], origin);
-        }
-        self.instance(id, &[], origin)
-    }
-
-    fn overrides_with_as_many_lengths(&mut self, method: DeclarationId, top: DeclarationId) -> Option<()> {
-        let [ours, theirs] = [method, top].map(|id| &self.tables.declarations[id.index()].syntax);
-        if ours.generics.len() == theirs.generics.len() {
-            return Some(());
-        }
-        self.reject(super::classes::bad_override(&ours.name, theirs.name.span))
+        let Kind::Method(template) = kind else { return self.instance(Key::function(id, vec![]), origin) };
+        let class = self.tables.templates[template.index()].plain?;
+        let (_, top) = *self.method_declarations(class, &syntax.name.text).last()?;
+        self.overrides_with_like_generics(id, top)?;
+        self.method(class, &syntax.name.text, &[], origin);
+        self.instance(Key::method(class, id, &[]), origin)
     }
 
     fn find_entries(&mut self) {
@@ -152,29 +168,22 @@ impl<'c> Checker<'c> {
         self.program.main = *first_instance;
     }
 
-    /// The instance with these lengths. Its signature is resolved now, and its body later.
-    pub(super) fn instance(
-        &mut self,
-        declaration: DeclarationId,
-        lengths: &[usize],
-        origin: Origin,
-    ) -> Option<FunctionId> {
-        let key = (declaration, lengths.to_vec());
+    /// Its signature is resolved now, and its body later.
+    pub(super) fn instance(&mut self, key: Key, origin: Origin) -> Option<FunctionId> {
         if let Some(&id) = self.tables.instance_ids.get(&key) {
             if self.tables.instances[id.index()].heading == Progress::Running {
-                let title = format!(
-                    "the signature of `{}` depends on itself",
-                    self.program.functions[id.index()].name
-                );
-                return self.reject(error(title, origin.span));
+                let name = self.program.functions[id.index()].source_name();
+                return self
+                    .reject(error(format!("the signature of `{name}` depends on itself"), origin.span));
             }
             return Some(id);
         }
-        if !lengths.is_empty() {
-            self.admit_instantiation(declaration, origin)?;
+        let (declaration, name) = (key.declaration, self.function_name(&key));
+        self.admit_holder(&key, origin)?;
+        if self.is_generic(declaration) {
+            self.admit_instance(&name, origin)?;
         }
-        let id = self.add_instance(declaration, lengths, origin);
-        self.tables.instance_ids.insert(key, id);
+        let id = self.add_instance(key, name, origin);
         let signature =
             self.demand(origin.span, |checker| checker.body_of(id, Purpose::Check).heading(declaration));
         let instance = &mut self.tables.instances[id.index()];
@@ -183,44 +192,37 @@ impl<'c> Checker<'c> {
         Some(id)
     }
 
-    fn admit_instantiation(&mut self, declaration: DeclarationId, origin: Origin) -> Option<()> {
-        let Declaration { syntax, first_instance, .. } = &self.tables.declarations[declaration.index()];
-        let name = &syntax.name.text;
-        let diagnostic = if let (Some(predicate), Some(first)) = (syntax.predicates.first(), first_instance) {
-            error(format!("`{name}` holds a proof, so it can have only one instantiation"), origin.span)
-                .also(self.tables.instances[first.index()].origin.span, "first instantiated here")
-                .also(predicate.span, "a predicate has one circuit")
-        } else if origin.depth >= MAX_INSTANTIATION_DEPTH {
-            error(
-                format!("generic functions instantiate one another more than {MAX_INSTANTIATION_DEPTH} deep"),
-                origin.span,
-            )
-            .help("end the recursion with an `if` on the length")
-        } else if self.tables.instantiations >= MAX_INSTANTIATIONS {
-            error(
-                format!("the program has more than {MAX_INSTANTIATIONS} generic instantiations"),
-                origin.span,
-            )
-        } else {
-            self.tables.instantiations += 1;
-            return Some(());
+    /// A predicate has one body, so a function that holds one has one instance.
+    fn admit_holder(&mut self, key: &Key, origin: Origin) -> Option<()> {
+        let Declaration { syntax, first_instance, .. } = &self.tables.declarations[key.declaration.index()];
+        let (name, Some(predicate)) = (&syntax.name.text, syntax.predicates.first()) else { return Some(()) };
+        let diagnostic = match first_instance {
+            _ if key.is_twin => {
+                error(format!("`{name}` holds a proof, so native code cannot call it"), origin.span)
+            }
+            Some(first) => {
+                error(format!("`{name}` holds a proof, so it can have only one instantiation"), origin.span)
+                    .also(self.tables.instances[first.index()].origin.span, "first instantiated here")
+            }
+            None => return Some(()),
         };
-        self.reject(diagnostic)
+        self.reject(diagnostic.also(predicate.span, "a predicate has one circuit"))
     }
 
-    fn add_instance(&mut self, declaration: DeclarationId, lengths: &[usize], origin: Origin) -> FunctionId {
+    fn add_instance(&mut self, key: Key, name: String, origin: Origin) -> FunctionId {
         self.nodes += NODES_OF_FUNCTION;
         let id = FunctionId::new(self.program.functions.len());
-        let name = with_lengths(self.function_name(declaration), lengths);
-        let Declaration { syntax, first_instance, .. } = &mut self.tables.declarations[declaration.index()];
-        first_instance.get_or_insert(id);
-        self.program
-            .functions
-            .push(Function { dual: syntax.dual, ..Function::empty(name, syntax.name.span) });
+        let Declaration { syntax, first_instance, .. } =
+            &mut self.tables.declarations[key.declaration.index()];
+        if !key.is_twin {
+            first_instance.get_or_insert(id);
+        }
+        let dual = syntax.dual && !key.is_twin;
+        self.program.functions.push(Function { dual, ..Function::empty(name, syntax.name.span) });
         self.annotations.functions.push(FunctionNotes::default());
+        self.tables.instance_ids.insert(key.clone(), id);
         self.tables.instances.push(Instance {
-            declaration,
-            lengths: lengths.to_vec(),
+            key,
             origin,
             heading: Progress::Running,
             signature: None,
@@ -230,13 +232,14 @@ impl<'c> Checker<'c> {
         id
     }
 
-    fn function_name(&self, declaration: DeclarationId) -> String {
-        let Declaration { syntax, home, kind, .. } = &self.tables.declarations[declaration.index()];
-        match kind {
-            Kind::Function => self.unique_name(*home, |names| &names.functions, &syntax.name.text),
-            Kind::Method(class) => format!("{}.{}", self.program.schema.class(*class).name, syntax.name.text),
-            Kind::Test { .. } => format!("test.{}", declaration.0),
-        }
+    fn function_name(&self, key: &Key) -> String {
+        let Declaration { syntax, home, kind, .. } = &self.tables.declarations[key.declaration.index()];
+        let name = match (key.class, kind) {
+            (Some(class), _) => format!("{}.{}", self.program.schema.class(class).name, syntax.name.text),
+            (None, Kind::Test { .. }) => format!("test.{}", key.declaration.0),
+            (None, _) => self.unique_name(*home, |names| &names.functions, &syntax.name.text),
+        };
+        self.instance_name(&name, &key.args) + if key.is_twin { "#native" } else { "" }
     }
 
     pub(super) fn signature(&self, id: FunctionId) -> Option<Rc<Signature>> {
@@ -244,14 +247,17 @@ impl<'c> Checker<'c> {
     }
 
     fn body_of(&mut self, id: FunctionId, purpose: Purpose) -> Body<'_, 'c> {
-        let Instance { declaration, lengths, origin, .. } = &self.tables.instances[id.index()];
-        let Declaration { syntax, home, .. } = &self.tables.declarations[declaration.index()];
-        let names = syntax.generics.iter().map(|name| name.text.clone());
-        let generics = names.zip(lengths.iter().copied().map(Some)).collect();
-        let instance = (!lengths.is_empty()).then_some((id, *origin));
-        let home = *home;
+        let Instance { key, origin, .. } = &self.tables.instances[id.index()];
+        let Declaration { syntax, home, .. } = &self.tables.declarations[key.declaration.index()];
+        let outer = key.class.map(|class| self.class_bindings(class)).unwrap_or_default();
+        let generics = outer.with(&syntax.generics, &key.args);
+        let name = || self.program.functions[id.index()].source_name().to_owned();
+        let instance = (!generics.slots.is_empty()).then(|| (name(), *origin));
+        let (home, class, is_twin) = (*home, key.class, key.is_twin);
+        let is_form = self.tables.namespaces[home.index()].library == Some(FORMS.name);
         let mut body = Body::new(self, home);
-        (body.generics, body.instance, body.purpose) = (generics, instance, purpose);
+        (body.generics, body.instance, body.purpose, body.class) = (generics, instance, purpose, class);
+        (body.notes.is_twin, body.notes.is_form) = (is_twin, is_form);
         body
     }
 
@@ -267,10 +273,11 @@ impl<'c> Checker<'c> {
     }
 
     fn check_body(&mut self, id: FunctionId) -> Option<()> {
-        let declaration = self.tables.instances[id.index()].declaration;
+        let declaration = self.tables.instances[id.index()].key.declaration;
         let mut body = self.body_of(id, Purpose::Check);
-        let (signature, statements) = body.function(declaration)?;
-        let (locals, notes) = (body.locals, body.notes);
+        let (signature, mut statements) = body.function(declaration)?;
+        let (locals, mut notes) = (body.locals, body.notes);
+        notes.logs = crate::logs::take(&mut statements, self.program.functions[id.index()].span);
         self.annotations.functions[id.index()] = notes;
         let function = &mut self.program.functions[id.index()];
         function.params = (0..signature.params.len()).map(LocalId::new).collect();
@@ -281,25 +288,33 @@ impl<'c> Checker<'c> {
     /// Runs through a body only to learn the inputs of its proofs, and which generics it calls.
     pub(super) fn scout(&mut self, id: FunctionId, used_at: Span) {
         let instance = &mut self.tables.instances[id.index()];
-        let declaration = instance.declaration;
+        let declaration = instance.key.declaration;
         if !std::mem::replace(&mut instance.scouted, true) {
             self.demand(used_at, |checker| checker.body_of(id, Purpose::Scout).function(declaration));
         }
     }
 
-    /// Gives the program, after checking as much of each generic that is never called as needs no length.
+    /// Gives the program, after checking as much of each generic that is never used as needs no argument.
     pub(super) fn try_unused_generics(&mut self) -> Program {
         let declarations = self.tables.declarations.iter().cloned().enumerate();
         let unused: Vec<_> =
-            declarations.filter(|(_, it)| it.home == USER && it.first_instance.is_none()).collect();
-        if unused.is_empty() {
+            declarations.filter(|(_, it)| self.is_users(it.home) && it.first_instance.is_none()).collect();
+        let has_types =
+            !self.tables.aliases.is_empty() || self.tables.templates.iter().any(|it| it.plain.is_none());
+        if unused.is_empty() && !has_types {
             return std::mem::take(&mut self.program);
         }
         let program = self.program.clone();
-        for (index, Declaration { syntax, .. }) in unused {
-            let mut body = Body::new(self, USER);
-            body.generics = syntax.generics.iter().map(|name| (name.text.clone(), None)).collect();
-            body.purpose = Purpose::Scout;
+        self.try_unused_classes();
+        self.try_unused_aliases();
+        for (index, Declaration { syntax, home, kind, .. }) in unused {
+            let template =
+                if let Kind::Method(id) = kind { Some(&self.tables.templates[id.index()]) } else { None };
+            let outer = template.map(|it| Bindings::new(&it.syntax.generics, &[])).unwrap_or_default();
+            let class = template.and_then(|template| template.plain);
+            let mut body = Body::new(self, home);
+            (body.generics, body.class, body.purpose) =
+                (outer.with(&syntax.generics, &[]), class, Purpose::Scout);
             body.function(DeclarationId::new(index));
         }
         program
@@ -311,11 +326,11 @@ impl Body<'_, '_> {
     fn heading(&mut self, declaration: DeclarationId) -> Option<Signature> {
         let Declaration { syntax, kind, .. } = self.checker.tables.declarations[declaration.index()].clone();
         let mut params = vec![];
-        if let Kind::Method(class) = kind {
+        if let Kind::Method(template) = kind {
             let this = Name { text: "this".into(), span: syntax.name.span };
-            self.declare(&this, Some(Type::Class(class)), None, Role::This);
-            self.class = Some(class);
-            params.push(Some(Type::Class(class)));
+            self.declare(&this, self.class.map(Type::Class), None, Role::This);
+            self.unknown_class = self.class.is_none().then_some(template);
+            params.push(self.class.map(Type::Class));
         }
         for param in &syntax.params {
             let ty = self.value_type(&param.ty);
@@ -329,7 +344,8 @@ impl Body<'_, '_> {
     fn function(&mut self, declaration: DeclarationId) -> Option<(Signature, Vec<Stmt>)> {
         let syntax = Rc::clone(&self.checker.tables.declarations[declaration.index()].syntax);
         let signature = self.heading(declaration);
-        (self.dual, self.notes.label, self.allows_proofs) = (syntax.dual, syntax.label, true);
+        (self.dual, self.notes.label, self.allows_proofs) =
+            (syntax.dual && !self.notes.is_twin, self.stated(syntax.label), true);
         let statements = self.block(&syntax.body);
         if self.flow.reachable && !matches!(syntax.result.kind, ast::TypeKind::Void) {
             let title = format!("`{}` can reach its end without returning a value", syntax.name.text);

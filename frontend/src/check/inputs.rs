@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use zksc_base::limits::{MAX_INPUT_WIDTH, MAX_TYPE_DEPTH};
-use zksc_base::{ClassId, Diagnostic, Schema, Type};
+use zksc_base::{ClassId, Diagnostic, Schema, Type, layout};
 
 use super::Checker;
 use crate::errors::error;
@@ -63,6 +63,7 @@ impl Measure<'_> {
         match ty {
             Type::Array(element, length) => Ok(self.width(element)?.saturating_mul(*length).max(1)),
             Type::Class(class) => self.class(*class),
+            Type::Wide(_) | Type::Mod(_) => Ok(layout::width(self.schema, ty).unwrap_or(1)),
             _ => Ok(1),
         }
     }

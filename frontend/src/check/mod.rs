@@ -5,6 +5,8 @@
 //!
 //! `None` means that an error has been reported, and whatever depends on it stays quiet.
 
+mod aliases;
+mod arrays;
 mod body;
 mod builtins;
 mod calls;
@@ -13,18 +15,29 @@ mod constants;
 mod control;
 mod expressions;
 mod functions;
+mod generics;
+mod hierarchy;
+mod inference;
 mod inputs;
+mod methods;
+mod modules;
 mod names;
 mod operators;
 mod places;
 mod predicates;
 mod proofs;
+mod shared;
 mod statements;
 mod types;
+mod unknown;
+mod wide;
 
+use std::rc::Rc;
+
+use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 use zksc_base::limits::MAX_NESTING;
-use zksc_base::{ClassId, Diagnostic, SourceMap, Span, Type};
+use zksc_base::{ClassId, Diagnostic, FileId, Modulus, SourceMap, Span, Type};
 
 use crate::Evaluator;
 use crate::annotations::Annotations;
@@ -32,33 +45,65 @@ use crate::errors::{Errors, error};
 use crate::imports::Module;
 use crate::syntax::ast::Name;
 use crate::tree::{FunctionId, MethodId, Program};
-use functions::DeclarationId;
+use classes::TemplateId;
+use functions::Key;
+use generics::Arg;
+
+/// How often the program may be checked anew for its generic classes. See [`hierarchy`].
+const MAX_ROUNDS: usize = 16;
 
 /// The program is complete only if nothing was added to `errors`.
 pub fn check(
-    modules: Vec<Module>,
+    modules: &[Module],
     sources: &mut SourceMap,
     evaluator: &dyn Evaluator,
     errors: &mut Errors,
 ) -> (Program, Annotations) {
-    let mut checker = Checker {
-        sources,
-        evaluator,
-        errors,
-        program: Program::default(),
-        annotations: Annotations::default(),
-        tables: Tables::default(),
-        depth: 0,
-        nodes: 0,
-        evaluation_refused: false,
-    };
-    checker.declare(modules);
-    checker.check_classes();
-    checker.check_constants();
-    checker.check_functions();
-    checker.check_predicates();
-    let program = checker.try_unused_generics();
-    (program, checker.annotations)
+    let (mut outline, mut rounds) = (None, 0);
+    loop {
+        let mut own = Errors::default();
+        let mut checker = Checker {
+            sources,
+            evaluator,
+            errors: &mut own,
+            program: Program::default(),
+            annotations: Annotations::default(),
+            tables: Tables::default(),
+            depth: 0,
+            nodes: 0,
+            evaluation_refused: false,
+            exhausted: false,
+            reordered: false,
+        };
+        checker.declare(modules);
+        checker.lay_out_classes(outline);
+        checker.check_classes();
+        checker.check_aliases();
+        checker.check_constants();
+        checker.check_functions();
+        (outline, rounds) = (checker.corrected_outline(), rounds + 1);
+        if outline.is_none() {
+            checker.check_predicates();
+            let checked = (checker.try_unused_generics(), checker.annotations);
+            errors.append(own);
+            return checked;
+        }
+        if rounds == MAX_ROUNDS {
+            let title = format!(
+                "generic classes and the constants that they need depend on one another in more than {MAX_ROUNDS} steps"
+            );
+            let last = checker.tables.classes.last().expect("only classes need another round");
+            checker.errors.push(error(title, last.origin.span));
+        }
+        if rounds == MAX_ROUNDS
+            || checker.exhausted
+            || checker.evaluation_refused
+            || checker.errors.is_closed()
+        {
+            errors.append(own);
+            return Default::default();
+        }
+    }
 }
 
 struct Checker<'a> {
@@ -74,21 +119,35 @@ struct Checker<'a> {
     nodes: usize,
     /// Once one constant has used up its budget, no more are run, so that the refusal stays quick.
     evaluation_refused: bool,
+    /// Whether an error has been reported that no later round would take back.
+    exhausted: bool,
+    /// Whether a class has been given a parent since the classes were numbered.
+    reordered: bool,
 }
 
 #[derive(Default)]
 struct Tables {
     namespaces: Vec<names::Namespace>,
+    /// What each name after `as` stands for, by its file.
+    modules: FxHashMap<(FileId, String), (Vec<modules::Member>, Span)>,
     constants: Vec<constants::Entry>,
+    aliases: Vec<aliases::Entry>,
+    templates: Vec<classes::Template>,
     /// By `ClassId`.
     classes: Vec<classes::Entry>,
+    class_ids: FxHashMap<(TemplateId, Vec<Arg>), ClassId>,
+    checked_classes: usize,
     declarations: Vec<functions::Declaration>,
     /// By `FunctionId`.
     instances: Vec<functions::Instance>,
-    instance_ids: FxHashMap<(DeclarationId, Vec<usize>), FunctionId>,
+    instance_ids: FxHashMap<Key, FunctionId>,
     instantiations: usize,
-    /// By the topmost class that declares the method, that declaration, and its lengths.
-    method_ids: FxHashMap<(ClassId, DeclarationId, Vec<usize>), MethodId>,
+    /// By the instance of the topmost declaration.
+    method_ids: FxHashMap<Key, MethodId>,
+    /// By the topmost class that declares the method.
+    groups: FxHashMap<ClassId, Vec<Rc<methods::Group>>>,
+    /// Every number that has been used as a modulus, and whether it can be one.
+    moduli: FxHashMap<BigUint, Option<Modulus>>,
     predicates: Vec<predicates::Entry>,
     predicate_names: FxHashMap<String, usize>,
     /// Every proof input and witness, to be validated once all classes are complete.

@@ -1,24 +1,26 @@
 //! Global names.
 //!
-//! All the user's files share one namespace, and each library module has its own. A name is looked for in the
-//! namespace itself, then among the public names of the library modules that it imports, then among the built-ins.
-
-use std::rc::Rc;
+//! A name is looked for in the namespace itself, then in the other files of its set, then among the public names of the
+//! library modules that they import, then among the built-ins.
 
 use rustc_hash::FxHashMap;
 use zksc_base::schema::Enum;
 use zksc_base::{EnumId, Span, Type};
 
+use super::classes::TemplateId;
 use super::functions::{DeclarationId, Kind};
+use super::generics::Bindings;
+use super::modules::Member;
 use super::{Checker, check_distinct, duplicate};
 use crate::errors::error;
 use crate::imports::{Module, add_library_source};
 use crate::library::Source;
-use crate::syntax::ast::{self, Item, Name};
-use crate::syntax::parse;
+use crate::syntax::Draft;
+use crate::syntax::ast::{self, Item, Name, Path};
 
 zksc_base::id!(NamespaceId);
 
+/// The namespace of the root file.
 pub const USER: NamespaceId = NamespaceId(0);
 
 pub type Table<T> = FxHashMap<String, (T, Span)>;
@@ -26,42 +28,58 @@ pub type Table<T> = FxHashMap<String, (T, Span)>;
 #[derive(Default)]
 pub struct Namespace {
     pub library: Option<&'static str>,
-    /// Direct imports, then theirs.
-    imports: Vec<NamespaceId>,
-    pub types: Table<Type>,
+    /// What goes before one of its names, to tell it from another namespace's.
+    prefix: Option<String>,
+    /// Where else to look, in order.
+    pub visible: Vec<Member>,
+    pub types: Table<TypeName>,
     pub functions: Table<DeclarationId>,
     pub constants: Table<usize>,
 }
 
+/// What the name of a type stands for.
+#[derive(Clone)]
+pub enum TypeName {
+    Type(Type),
+    Class(TemplateId),
+    Alias(usize),
+    /// A position in the generics that are in scope.
+    Parameter(usize),
+    Uint,
+    Mod,
+}
+
+fn predeclared(name: &str) -> Option<TypeName> {
+    Some(TypeName::Type(match name {
+        "bool" => Type::Bool,
+        "int" => Type::INT,
+        "field" | "hash" => Type::Field,
+        "proof" => Type::Proof(None),
+        "string" => Type::String,
+        "uint" => return Some(TypeName::Uint),
+        "mod" => return Some(TypeName::Mod),
+        _ => Type::number_named(name)?,
+    }))
+}
+
 impl Checker<'_> {
-    pub(super) fn declare(&mut self, modules: Vec<Module>) {
-        self.add_namespace(None);
-        let homes: Vec<_> = modules
-            .iter()
-            .map(|module| module.library.map_or(USER, |name| self.add_namespace(Some(name))))
-            .collect();
-        for (module, home) in modules.iter().zip(&homes) {
-            let imported = module.imports.iter().map(|position| homes[*position]).filter(|id| *id != USER);
-            self.tables.namespaces[home.index()].imports.extend(imported);
-        }
-        self.close_imports();
-        let (mut classes, mut tests) = (vec![], vec![]);
+    pub(super) fn declare(&mut self, modules: &[Module]) {
+        let homes = self.arrange(modules);
+        let mut tests = FxHashMap::<_, Vec<_>>::default();
         for (module, home) in modules.iter().zip(homes) {
             for item in &module.items {
-                match item {
-                    Item::Class(class) => classes.push((Rc::clone(class), home)),
-                    Item::Test { function, .. } if home == USER => tests.push(&function.name),
-                    _ => {}
+                if let (Item::Test { function, .. }, None) = (item, module.library) {
+                    tests.entry(home).or_default().push(&function.name);
                 }
                 self.declare_item(item, home);
             }
         }
-        check_distinct(self.errors, "the test", tests);
-        self.declare_classes(classes);
-        self.rename_library_types();
+        tests.into_values().for_each(|names| check_distinct(self.errors, "the test", names));
+        self.check_sets();
+        self.rename_enums();
     }
 
-    /// The name that later stages use. A library's has its module's in front if an earlier namespace has it too.
+    /// The name that later stages use. It has its namespace's prefix if an earlier namespace has it too.
     pub(super) fn unique_name<T>(
         &self,
         home: NamespaceId,
@@ -70,58 +88,49 @@ impl Checker<'_> {
     ) -> String {
         let namespaces = &self.tables.namespaces;
         let taken = namespaces[..home.index()].iter().any(|earlier| table(earlier).contains_key(name));
-        match namespaces[home.index()].library {
-            Some(module) if taken => format!("std.{module}.{name}"),
+        match &namespaces[home.index()].prefix {
+            Some(prefix) if taken => format!("{prefix}.{name}"),
             _ => name.into(),
         }
     }
 
-    fn rename_library_types(&mut self) {
+    fn rename_enums(&mut self) {
         for (index, namespace) in self.tables.namespaces.iter().enumerate().skip(1) {
             for (name, (ty, _)) in &namespace.types {
-                let name = self.unique_name(NamespaceId::new(index), |names| &names.types, name);
-                match ty {
-                    Type::Class(id) => self.program.schema.classes[id.index()].name = name,
-                    Type::Enum(id) => self.program.schema.enums[id.index()].name = name,
-                    _ => {}
+                if let TypeName::Type(Type::Enum(id)) = ty {
+                    self.program.schema.enums[id.index()].name =
+                        self.unique_name(NamespaceId::new(index), |names| &names.types, name);
                 }
             }
         }
     }
 
-    fn add_namespace(&mut self, library: Option<&'static str>) -> NamespaceId {
-        self.tables.namespaces.push(Namespace { library, ..Namespace::default() });
+    pub(super) fn add_namespace(
+        &mut self,
+        library: Option<&'static str>,
+        prefix: Option<String>,
+    ) -> NamespaceId {
+        self.tables.namespaces.push(Namespace { library, prefix, ..Namespace::default() });
         NamespaceId::new(self.tables.namespaces.len() - 1)
     }
 
-    /// A library module comes after those that it imports, and the user's namespace imports any of them.
-    fn close_imports(&mut self) {
-        let namespaces = &mut self.tables.namespaces;
-        for index in (1..namespaces.len()).chain([USER.index()]) {
-            let direct = &namespaces[index].imports;
-            let mut imports = vec![];
-            for id in direct.iter().chain(direct.iter().flat_map(|id| &namespaces[id.index()].imports)) {
-                if !imports.contains(id) {
-                    imports.push(*id);
-                }
-            }
-            namespaces[index].imports = imports;
-        }
+    pub(super) fn is_users(&self, home: NamespaceId) -> bool {
+        self.tables.namespaces[home.index()].library.is_none()
     }
 
-    /// The namespace of a module that nothing imports by name, which is parsed on first use.
-    pub(super) fn hidden_module(&mut self, source: &Source) -> NamespaceId {
-        if let Some(index) =
-            self.tables.namespaces.iter().position(|known| known.library == Some(source.name))
-        {
-            return NamespaceId::new(index);
-        }
-        let file = add_library_source(self.sources, source);
-        let home = self.add_namespace(Some(source.name));
-        for item in &parse(file, self.sources.text(file), self.errors).items {
-            self.declare_item(item, home);
-        }
-        home
+    /// A function of a module that nothing imports by name, which is parsed on first use.
+    pub(super) fn hidden_function(&mut self, source: &Source, name: &str) -> DeclarationId {
+        let known = self.tables.namespaces.iter().position(|known| known.library == Some(source.name));
+        let home = known.map(NamespaceId::new).unwrap_or_else(|| {
+            let draft = Draft::new(add_library_source(self.sources, source), source.text);
+            let home = self.add_namespace(Some(source.name), Some(format!("std.{}", source.name)));
+            let names = draft.names.clone();
+            for item in &draft.finish(source.text, &names, self.errors).items {
+                self.declare_item(item, home);
+            }
+            home
+        });
+        self.find(home, |names| &names.functions, name).expect("the module defines it")
     }
 
     fn declare_item(&mut self, item: &Item, home: NamespaceId) {
@@ -130,15 +139,23 @@ impl Checker<'_> {
                 let index = self.declare_constant(constant, home);
                 self.define(home, |names| &mut names.constants, "the constant", &constant.name, index);
             }
+            Item::Alias(alias) => {
+                let meaning = TypeName::Alias(self.declare_alias(alias, home));
+                self.define(home, |names| &mut names.types, "the type", &alias.name, meaning);
+            }
+            Item::Class(class) => {
+                let meaning = TypeName::Class(self.declare_template(class, home));
+                self.define(home, |names| &mut names.types, "the type", &class.name, meaning);
+            }
             Item::Enum { name, variants } => self.declare_enum(name, variants, home),
             Item::Function(function) => {
                 let id = self.declare_function(function, home, Kind::Function);
                 self.define(home, |names| &mut names.functions, "the function", &function.name, id);
             }
-            Item::Test { must_fail, function } if home == USER => {
+            Item::Test { must_fail, function } if self.is_users(home) => {
                 self.declare_function(function, home, Kind::Test { must_fail: *must_fail });
             }
-            Item::Test { .. } | Item::Class(_) => {}
+            Item::Test { .. } => {}
         }
     }
 
@@ -150,10 +167,10 @@ impl Checker<'_> {
         let id = EnumId::new(self.program.schema.enums.len());
         let variants = variants.iter().map(|variant| variant.text.clone()).collect();
         self.program.schema.enums.push(Enum { name: name.text.clone(), variants });
-        self.define(home, |names| &mut names.types, "the type", name, Type::Enum(id));
+        self.define(home, |names| &mut names.types, "the type", name, TypeName::Type(Type::Enum(id)));
     }
 
-    pub(super) fn define<T>(
+    fn define<T>(
         &mut self,
         home: NamespaceId,
         table: fn(&mut Namespace) -> &mut Table<T>,
@@ -174,14 +191,46 @@ impl Checker<'_> {
         table: fn(&Namespace) -> &Table<T>,
         name: &str,
     ) -> Option<T> {
-        let namespaces = &self.tables.namespaces;
-        let imports = if name.starts_with('_') { &[][..] } else { &namespaces[from.index()].imports };
-        let found =
-            std::iter::once(&from).chain(imports).find_map(|id| table(&namespaces[id.index()]).get(name));
-        found.map(|(value, _)| value.clone())
+        let namespace = &self.tables.namespaces[from.index()];
+        let own = table(namespace).get(name).map(|(value, _)| value.clone());
+        own.or_else(|| self.find_among(&namespace.visible, table, name))
     }
 
-    pub(super) fn find_type(&self, from: NamespaceId, name: &str) -> Option<Type> {
-        self.find(from, |names| &names.types, name).or_else(|| super::types::predeclared(name))
+    pub(super) fn find_among<T: Clone>(
+        &self,
+        members: &[Member],
+        table: fn(&Namespace) -> &Table<T>,
+        name: &str,
+    ) -> Option<T> {
+        members.iter().find_map(|Member { home, file }| {
+            let (value, span) = table(&self.tables.namespaces[home.index()]).get(name)?;
+            (span.file == *file && (self.is_users(*home) || !name.starts_with('_'))).then(|| value.clone())
+        })
+    }
+
+    /// The files that `import ... as` has given this name, in the file where it stands.
+    pub(super) fn module(&self, name: &Name) -> Option<&[Member]> {
+        self.tables.modules.get(&(name.span.file, name.text.clone())).map(|(members, _)| &members[..])
+    }
+
+    /// As `find`, for a name that may have a module's in front.
+    pub(super) fn find_in<T: Clone>(
+        &self,
+        from: NamespaceId,
+        module: Option<&Name>,
+        table: fn(&Namespace) -> &Table<T>,
+        name: &str,
+    ) -> Option<T> {
+        match module {
+            Some(module) => self.find_among(self.module(module)?, table, name),
+            None => self.find(from, table, name),
+        }
+    }
+
+    pub(super) fn type_named(&self, from: NamespaceId, generics: &Bindings, path: &Path) -> Option<TypeName> {
+        let (name, is_bare) = (&path.name.text, path.module.is_none());
+        (generics.position(name, true).filter(|_| is_bare).map(TypeName::Parameter))
+            .or_else(|| self.find_in(from, path.module.as_ref(), |names| &names.types, name))
+            .or_else(|| predeclared(name).filter(|_| is_bare))
     }
 }

@@ -5,18 +5,29 @@ use num_bigint::BigUint;
 use zksc_base::{BinaryOp, Field, IntType, Span, Type, UnaryOp, Value};
 
 use super::body::{Body, literal, node, read};
-use super::types::is_numeric;
+use super::types::{is_integer, is_numeric};
 use crate::errors::error;
+use crate::foreign;
 use crate::syntax::ast::{self, Prefix};
 use crate::tree::{Expr, ExprKind, Root};
 
 fn number_of_type(magnitude: &BigUint, negative: bool, ty: &Type) -> Option<Value> {
-    if let Type::Int(int) = ty {
-        let value = i128::try_from(magnitude).ok()? * if negative { -1 } else { 1 };
-        return int.contains(value).then_some(Value::Int(value));
+    let negative = negative && *magnitude != BigUint::ZERO;
+    match ty {
+        Type::Int(int) => {
+            let value = i128::try_from(magnitude).ok()? * if negative { -1 } else { 1 };
+            int.contains(value).then_some(Value::Int(value))
+        }
+        Type::Wide(bits) => {
+            (!negative && magnitude.bits() <= (*bits).into()).then(|| Value::Big(magnitude.clone()))
+        }
+        Type::Mod(modulus) => (magnitude < modulus.value())
+            .then(|| Value::Big(if negative { modulus.value() - magnitude } else { magnitude.clone() })),
+        _ => {
+            let value = (*magnitude < Field::MODULUS.into()).then(|| Field::from(magnitude.clone()))?;
+            Some(Value::Field(if negative { -value } else { value }))
+        }
     }
-    let value = (*magnitude < Field::MODULUS.into()).then(|| Field::from(magnitude.clone()))?;
-    Some(Value::Field(if negative { -value } else { value }))
 }
 
 /// Whether the literals of a cast's operand take the cast's type.
@@ -30,7 +41,7 @@ pub fn adopts_cast_type(operand: &ast::Expr, ty: &Type) -> bool {
     }
 }
 
-fn exceeds_int(expr: &ast::Expr) -> bool {
+pub fn exceeds_int(expr: &ast::Expr) -> bool {
     use ast::ExprKind::*;
     match &expr.kind {
         Number(magnitude) => magnitude.bits() >= IntType::INT.bits.into(),
@@ -91,10 +102,16 @@ impl Body<'_, '_> {
         }
         let range = match ty {
             Type::Int(int) => format!("its range is {} to {}", int.lowest(), int.highest()),
+            Type::Wide(bits) => format!("its range is 0 to 2^{bits} - 1"),
+            Type::Mod(_) => "a literal must be below the modulus".into(),
             _ => format!("its modulus is {}", Field::MODULUS),
         };
         let diagnostic = error(format!("this number does not fit {}", self.show(&ty)), span).note(range);
-        if hint.is_some() { self.reject(diagnostic) } else { self.needs_context(diagnostic) }
+        if hint.is_some() {
+            self.reject(diagnostic)
+        } else {
+            self.needs_context(diagnostic.help("give it a type, as in `(u256) 1`"))
+        }
     }
 
     pub fn prefix(
@@ -112,13 +129,20 @@ impl Body<'_, '_> {
             (Prefix::Star, Type::Ref(target)) => {
                 return Some(read(Root::Deref(operand), (*target).clone(), span));
             }
-            (Prefix::Plus, Type::Int(_) | Type::Field) => return Some(operand),
-            (Prefix::Minus, Type::Int(_) | Type::Field) => UnaryOp::Neg,
-            (Prefix::Bang, Type::Bool) | (Prefix::Tilde, Type::Int(_)) => UnaryOp::Not,
+            (Prefix::Plus, ty) if is_numeric(&ty) => return Some(operand),
+            (Prefix::Minus, ty) if is_numeric(&ty) => UnaryOp::Neg,
+            (Prefix::Bang, Type::Bool) | (Prefix::Tilde, Type::Int(_) | Type::Wide(_)) => UnaryOp::Not,
             (Prefix::Plus, ty) => return self.inapplicable("+", &ty, span),
             (Prefix::Minus, ty) => return self.inapplicable("-", &ty, span),
             (Prefix::Bang, ty) => return self.inapplicable("!", &ty, span),
             (Prefix::Tilde, ty) => return self.inapplicable("~", &ty, span),
+            (Prefix::Star, _)
+                if self.checker.sources.text(span.file)[..span.start as usize].ends_with('*')
+                    && is_numeric(&operand.ty) =>
+            {
+                let operator = Span { start: span.start - 1, end: span.start + 1, ..span };
+                return self.reject(error("there is no `**`", operator).help(foreign::POWER));
+            }
             (Prefix::Star, ty) => return self.inapplicable("*", &ty, span),
         };
         let ty = operand.ty.clone();
@@ -127,8 +151,23 @@ impl Body<'_, '_> {
 
     fn inapplicable<T>(&mut self, symbol: &str, ty: &Type, span: Span) -> Option<T> {
         let diagnostic = error(format!("`{symbol}` cannot be applied to {}", self.show(ty)), span);
-        self.reject(match ty {
-            Type::Field => diagnostic.help("a field element has no order and no bits: cast it to an integer"),
+        self.reject(match (symbol, ty) {
+            ("*", _) => diagnostic,
+            ("!", _) if is_numeric(ty) => {
+                diagnostic.help("compare it, `x == 0`; `~` flips the bits of an integer")
+            }
+            ("^", Type::Field | Type::Mod(_)) => {
+                diagnostic.help("`^` is exclusive or; a power is `pow(x, e)`")
+            }
+            (_, Type::Field | Type::Mod(_)) => {
+                let bits = ty.big_bits().unwrap_or(256);
+                diagnostic.help(format!(
+                    "a field element has no order and no bits: cast it to an integer, as in `(u{bits}) x`"
+                ))
+            }
+            ("+", Type::Array(..)) => diagnostic.help("join two arrays with `concat(a, b)`"),
+            ("+", Type::String) => diagnostic.help("`log(\"x is\", x);` writes several values on one line"),
+            (_, Type::Bool | Type::Enum(_)) => diagnostic.help("cast it to a number, as in `(int) x`"),
             _ => diagnostic,
         })
     }
@@ -137,9 +176,9 @@ impl Body<'_, '_> {
     pub fn applicable(&mut self, op: BinaryOp, ty: &Type, span: Span) -> Option<()> {
         use BinaryOp::*;
         match (op, ty) {
+            _ if is_integer(ty) => Some(()),
             (Eq | Ne, _)
-            | (_, Type::Int(_))
-            | (Add | Sub | Mul | Div, Type::Field)
+            | (Add | Sub | Mul | Div, Type::Field | Type::Mod(_))
             | (And | Or | Xor, Type::Bool) => Some(()),
             _ => self.inapplicable(symbol(op), ty, span),
         }
@@ -177,8 +216,20 @@ impl Body<'_, '_> {
             self.show(b)
         );
         let mut diagnostic = error(title, span);
-        if is_numeric(a) && is_numeric(b) {
-            diagnostic = diagnostic.help("numbers never convert implicitly: cast one of them");
+        match (a, b) {
+            _ if is_numeric(a) && is_numeric(b) => {
+                diagnostic = diagnostic.help("numbers never convert implicitly: cast one of them");
+            }
+            (Type::Array(..), Type::Array(..)) if op == BinaryOp::Add => {
+                diagnostic = diagnostic.help("join two arrays with `concat(a, b)`");
+            }
+            (Type::String, _) | (_, Type::String) if op == BinaryOp::Add => {
+                diagnostic = diagnostic.help("`log(\"x is\", x);` writes several values on one line");
+            }
+            (Type::String, _) | (_, Type::String) => {
+                diagnostic = diagnostic.help("write a byte as 'A', and the bytes of a text as b\"abc\"");
+            }
+            _ => {}
         }
         self.reject(diagnostic)
     }

@@ -1,11 +1,14 @@
 //! Names, elements and members: what can be read, and what can be written.
 
-use zksc_base::{ClassId, EnumId, Span, Type, Value};
+use zksc_base::{ClassId, Diagnostic, EnumId, Span, Type, Value};
 
 use super::body::{Binding, Body, literal, node, read};
+use super::names::TypeName;
+use super::unknown::{Wanted, near_miss};
 use crate::annotations::Role;
 use crate::errors::error;
-use crate::syntax::ast::{self, Name};
+use crate::foreign;
+use crate::syntax::ast::{self, Name, Path, TypeKind};
 use crate::tree::{Expr, ExprKind, LocalId, Place, Root};
 
 impl Body<'_, '_> {
@@ -13,9 +16,12 @@ impl Body<'_, '_> {
         if let Some(binding) = self.lookup(name) {
             return self.variable(name, binding, span);
         }
-        if let Some((_, length)) = self.generics.iter().find(|(generic, _)| generic == name) {
+        if let Some(position) = self.generics.position(name, false) {
             self.lengths_read += 1;
-            return Some(literal(Value::Int((*length)? as i128), Type::INT, span));
+            return Some(literal(Value::Int(self.generics.length(position)? as i128), Type::INT, span));
+        }
+        if self.may_be_member(name) {
+            return None;
         }
         if let Some(class) = self.class.filter(|_| self.is_own_field(name)) {
             let this = self.name("this", span)?;
@@ -29,13 +35,41 @@ impl Body<'_, '_> {
         } else if self.checker.find(self.home, |names| &names.functions, name).is_some() {
             format!("`{name}` is a function, not a value")
         } else {
-            format!("unknown name `{name}`")
+            return self.unknown(Wanted::Value, None, &Name { text: name.into(), span });
         };
-        let mut enums = self.checker.program.schema.enums.iter();
-        let help = enums
-            .find(|it| it.variants.iter().any(|variant| variant == name))
-            .map(|it| format!("write `{}.{name}`", it.name));
-        self.reject(help.into_iter().fold(error(title, span), |diagnostic, help| diagnostic.help(help)))
+        if self.forgiving { None } else { self.reject(error(title, span)) }
+    }
+
+    /// Whether the name may be a member of a class whose generic arguments are unknown.
+    pub fn may_be_member(&self, name: &str) -> bool {
+        self.unknown_class.is_some_and(|template| self.checker.may_have_member(template, name))
+    }
+
+    /// The name, if the expression is one that `import ... as` has given.
+    pub fn as_module(&self, expr: &ast::Expr) -> Option<Name> {
+        let ast::ExprKind::Name(text) = &expr.kind else { return None };
+        let name = Name { text: text.clone(), span: expr.span };
+        (self.checker.module(&name).is_some() && !self.is_variable(text)).then_some(name)
+    }
+
+    /// The type that an expression names, if that may be an enum.
+    fn as_enum(&self, expr: &ast::Expr) -> Option<ast::Type> {
+        let (module, name) = match &expr.kind {
+            ast::ExprKind::Name(text) if !self.is_variable(text) => {
+                (None, Name { text: text.clone(), span: expr.span })
+            }
+            ast::ExprKind::Member(base, name) => (Some(self.as_module(base)?), name.clone()),
+            _ => return None,
+        };
+        let path = Path { module, name, args: vec![] };
+        let constant =
+            self.checker.find_in(self.home, path.module.as_ref(), |names| &names.constants, &path.name.text);
+        match self.checker.type_named(self.home, &self.generics, &path)? {
+            TypeName::Type(Type::Enum(_)) => {}
+            TypeName::Alias(_) | TypeName::Parameter(_) if constant.is_none() => {}
+            _ => return None,
+        }
+        Some(ast::Type { kind: TypeKind::Named(Box::new(path)), span: expr.span })
     }
 
     fn is_own_field(&self, name: &str) -> bool {
@@ -44,7 +78,7 @@ impl Body<'_, '_> {
 
     /// Whether the name means a variable or a field of `this`.
     pub fn is_variable(&self, name: &str) -> bool {
-        self.lookup(name).is_some() || self.is_own_field(name)
+        self.lookup(name).is_some() || self.is_own_field(name) || self.may_be_member(name)
     }
 
     fn variable(&mut self, name: &str, binding: Binding, span: Span) -> Option<Expr> {
@@ -84,24 +118,39 @@ impl Body<'_, '_> {
                 place.indices.push(index?);
                 Some(node(ExprKind::Read(place), (*element).clone(), span))
             }
-            ty => self.reject(error(format!("{} cannot be indexed", self.show(&ty)), base.span)),
+            ty => {
+                let help = match ty {
+                    Type::String => Some("write the bytes of a text as b\"abc\""),
+                    Type::Int(_) | Type::Wide(_) => Some("bit `i` of an integer is `(x >> i) & 1`"),
+                    Type::Field => Some("`to_bits<N>(x)` gives the bits of a field"),
+                    _ => None,
+                };
+                let diagnostic = error(format!("{} cannot be indexed", self.show(&ty)), base.span);
+                self.reject(help.into_iter().fold(diagnostic, Diagnostic::help))
+            }
         }
     }
 
     pub fn member(&mut self, base: &ast::Expr, name: &Name, span: Span) -> Option<Expr> {
-        if let ast::ExprKind::Name(base) = &base.kind {
-            if let (false, Some(Type::Enum(id))) =
-                (self.is_variable(base), self.checker.find_type(self.home, base))
+        if let Some(module) = self.as_module(base) {
+            return match self.checker.find_in(self.home, Some(&module), |names| &names.constants, &name.text)
             {
-                return self.enumerator(id, name, span);
-            }
-            // Not a read of the variable, so even a `prove` body may ask it of an outer one.
-            if let Some(Binding { local: Some(local), .. }) = self.lookup(base)
-                && let (Type::Array(_, length), "length") =
-                    (&self.locals[local.index()].ty, name.text.as_str())
-            {
-                return Some(self.known_length(*length, span));
-            }
+                Some(index) => self.checker.constant(index, span),
+                None => self.unknown(Wanted::Value, Some(&module), name),
+            };
+        }
+        if let Some(ty) = self.as_enum(base) {
+            return match self.resolve(&ty)? {
+                Type::Enum(id) => self.enumerator(id, name, span),
+                other => self.reject(error(format!("{} is not an enum", self.show(&other)), ty.span)),
+            };
+        }
+        // Not a read of the variable, so even a `prove` body may ask it of an outer one.
+        if let ast::ExprKind::Name(base) = &base.kind
+            && let Some(Binding { local: Some(local), .. }) = self.lookup(base)
+            && let (Type::Array(_, length), "length") = (&self.locals[local.index()].ty, name.text.as_str())
+        {
+            return Some(self.known_length(*length, span));
         }
         let base = self.value(base, None)?;
         match (base.ty.clone(), name.text.as_str()) {
@@ -169,7 +218,18 @@ impl Body<'_, '_> {
         self.reject(match ty {
             Type::Proof(None) => diagnostic.help("only a `proofOf[NAME]` has public inputs that can be read"),
             Type::Ref(_) => diagnostic.help("read the reference first, as in `(*r).name`"),
-            _ => diagnostic,
+            Type::Class(class) if !self.checker.method_declarations(*class, &name.text).is_empty() => {
+                diagnostic.help(format!("it is a method: write `{}()`", name.text))
+            }
+            Type::Class(class) => {
+                let fields =
+                    self.checker.program.schema.class(*class).fields.iter().map(|field| &field.name[..]);
+                near_miss(&name.text, fields).into_iter().fold(diagnostic, Diagnostic::help)
+            }
+            Type::String => {
+                diagnostic.help("a string has only `==` and `!=`; write the bytes of a text as b\"abc\"")
+            }
+            _ => foreign::member(&name.text).into_iter().fold(diagnostic, Diagnostic::help),
         })
     }
 
@@ -177,6 +237,7 @@ impl Body<'_, '_> {
     pub fn assignable(&mut self, target: &ast::Expr) -> Option<(Place, Type)> {
         let Expr { kind, ty, span, .. } = self.infer(target, None)?;
         let refuse = |what: &str| error(format!("cannot assign to {what}"), span);
+        self.refuse_slice(target)?;
         // These leave no node where they change nothing, but still give only a value.
         if matches!(target.kind, ast::ExprKind::Cast(..) | ast::ExprKind::Prefix(ast::Prefix::Plus, _)) {
             return self.reject(error("cannot assign to this expression", target.span));
@@ -201,7 +262,7 @@ impl Body<'_, '_> {
             Root::Local(local) | Root::Computed(local) => {
                 let name = &self.locals[local.index()].name;
                 match self.role(*local) {
-                    Role::Variable | Role::Parameter => return Some((*place, ty)),
+                    Role::Variable | Role::Parameter | Role::Intermediate => return Some((*place, ty)),
                     Role::This => refuse("`this`"),
                     Role::Given => {
                         refuse(&format!("the proof input `{name}`")).help("copy it to a local first")
@@ -209,18 +270,28 @@ impl Body<'_, '_> {
                     Role::Witness => {
                         refuse(&format!("the witness `{name}`")).help("copy it to a local first")
                     }
-                    Role::Computed => {
-                        refuse(&format!("the computed input `{name}` with `=`")).help("use `<-`")
-                    }
+                    Role::Computed => refuse(&format!("the computed input `{name}` with `=`"))
+                        .help("use `<==`, or `<-` and an assertion"),
                 }
             }
         };
         self.reject(diagnostic)
     }
 
-    /// The left side of `<-`, and its type.
-    pub fn suppliable(&mut self, target: &ast::Expr) -> Option<(Place, Type)> {
+    fn refuse_slice(&mut self, target: &ast::Expr) -> Option<()> {
+        if !matches!(target.kind, ast::ExprKind::Slice(..)) {
+            return Some(());
+        }
+        self.reject(
+            error("cannot assign to a slice, which is a copy", target.span)
+                .help("assign its elements in a loop"),
+        )
+    }
+
+    /// The left side of `<-` or `<==`, and its type.
+    pub fn suppliable(&mut self, target: &ast::Expr, arrow: &str) -> Option<(Place, Type)> {
         let Expr { kind, ty, span, .. } = self.infer(target, None)?;
+        self.refuse_slice(target)?;
         if let ExprKind::Read(place) = kind
             && let Root::Computed(local) = place.root
         {
@@ -231,6 +302,9 @@ impl Body<'_, '_> {
                 format!("`{}` is a computed input of an outer block", self.locals[local.index()].name);
             return self.reject(error(title, span).help("assign it in the block that declares it"));
         }
-        self.reject(error("`<-` assigns only a computed input, or an element of one", span))
+        let help = "declare one as in `compute pub (T out) and_prove`; a variable takes `=`, and `assert a == b;` requires an equality";
+        self.reject(
+            error(format!("`{arrow}` assigns only a computed input, or an element of one"), span).help(help),
+        )
     }
 }

@@ -6,8 +6,7 @@
 use zksc_base::schema::Predicate;
 use zksc_base::{PredicateId, Span, Type};
 
-use super::functions::{Declaration, DeclarationId};
-use super::names::USER;
+use super::functions::DeclarationId;
 use super::{Checker, duplicate};
 use crate::errors::error;
 use crate::syntax::ast::Name;
@@ -43,8 +42,7 @@ impl Checker<'_> {
             public: None,
             built: false,
         });
-        let Declaration { syntax, home, .. } = &self.tables.declarations[holder.index()];
-        if *home == USER && syntax.generics.is_empty() {
+        if self.is_users(self.tables.declarations[holder.index()].home) && !self.is_generic(holder) {
             self.predicate_id(name);
         }
     }
@@ -59,6 +57,15 @@ impl Checker<'_> {
             (PredicateId::new(predicates.len() - 1), name.span)
         });
         Some(*id)
+    }
+
+    /// The first mention of each predicate of the schema.
+    pub(super) fn predicate_mentions(&self) -> Vec<Name> {
+        let mention = |predicate: &Predicate| {
+            let entered = self.tables.predicates[self.tables.predicate_names[&predicate.name]].entered;
+            Name { text: predicate.name.clone(), span: entered.map_or(predicate.span, |(_, span)| span) }
+        };
+        self.program.schema.predicates.iter().map(mention).collect()
     }
 
     fn entry(&mut self, id: PredicateId) -> &mut Entry {
@@ -91,7 +98,7 @@ impl Checker<'_> {
 
     /// A generic has no instance until a call of it is found.
     fn instance_of_holder(&mut self, holder: DeclarationId, used_at: Span) -> Option<FunctionId> {
-        if self.tables.declarations[holder.index()].syntax.generics.is_empty() {
+        if !self.is_generic(holder) {
             return self.plain_instance(holder);
         }
         self.instantiate_plain_functions();
@@ -118,7 +125,7 @@ impl Checker<'_> {
 
     /// Explains why an input's type could not be found, unless an earlier error may be the cause.
     pub(super) fn report_unknown_inputs(&mut self, id: PredicateId, span: Span) {
-        if !self.errors.is_empty() {
+        if !self.errors.is_empty() || self.reordered {
             return;
         }
         let entry = self.entry(id);

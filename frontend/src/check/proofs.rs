@@ -48,7 +48,10 @@ impl Body<'_, '_> {
         self.proofs.push(OpenProof { predicate, computes: syntax.computes });
         let outer_flow = std::mem::take(&mut self.flow);
         let (inputs, body) = self.scoped(|checker| {
-            (all(entries.into_iter().map(|entry| checker.bind_input(entry))), checker.block(&syntax.body))
+            (
+                all(entries.into_iter().map(|entry| checker.bind_input(entry))),
+                checker.natively(false, |checker| checker.block(&syntax.body)),
+            )
         });
         self.flow = outer_flow;
         self.proofs.pop();

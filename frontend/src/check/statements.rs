@@ -1,6 +1,6 @@
 //! Lists of statements, and the statements that hold no others.
 
-use zksc_base::{BinaryOp, Label, Span, Type};
+use zksc_base::{BinaryOp, Diagnostic, Label, Span, Type};
 
 use super::body::Body;
 use super::operators::takes_count;
@@ -11,6 +11,10 @@ use crate::tree::{Stmt, StmtKind};
 
 pub fn statement(kind: StmtKind, span: Span) -> Stmt {
     Stmt { kind, label: Label::CP, span }
+}
+
+pub fn is_native(label: Option<Stated>) -> bool {
+    label.is_some_and(|stated| stated.label == Label::C)
 }
 
 impl Body<'_, '_> {
@@ -50,6 +54,7 @@ impl Body<'_, '_> {
                 checker.statements(init, out);
                 checker.repetition(condition.as_ref(), step, body, span)
             }),
+            Syntax::ForEach(syntax) => self.for_each(syntax, span, out),
             Syntax::DoWhile { body, condition } => self.do_while(body, condition, span, out),
             Syntax::Switch { scrutinee, arms } => self.switch(scrutinee, arms),
             Syntax::Break => self.leave(StmtKind::Break, span),
@@ -57,9 +62,10 @@ impl Body<'_, '_> {
             Syntax::Return(value) => self.return_value(value.as_ref(), span),
             Syntax::Assign { target, op, value } => self.assignment(target, *op, value, span),
             Syntax::Supply { target, value } => self.supply(target, value),
+            Syntax::Tie { target, value } => self.tie(target, value, span, out),
             Syntax::Witness { input, value } => self.witness(input, value, span),
             Syntax::Expr(label, expr) => self.effect(*label, expr, span),
-            Syntax::Assert { condition, message } => self.assertion(condition, message.as_ref()),
+            Syntax::Assert { condition, message } => self.assertion(condition, message.as_ref(), span, out),
             Syntax::Fail(message) => {
                 self.flow.reachable &= self.has_both_sides();
                 self.check(message, &Type::String).map(StmtKind::Fail)
@@ -79,10 +85,10 @@ impl Body<'_, '_> {
     ) -> Option<()> {
         let written = written.map(|ty| self.value_type(ty));
         let declared = super::all(variables.iter().map(|(name, syntax)| {
-            let value = match &written {
-                Some(ty) => self.check_against(syntax, ty.as_ref()),
-                None => self.value(syntax, None),
-            };
+            let value = self.natively(is_native(label), |body| match &written {
+                Some(ty) => body.check_against(syntax, ty.as_ref()),
+                None => body.value(syntax, None),
+            });
             let ty = written.clone().unwrap_or_else(|| Some(value.as_ref()?.ty.clone()));
             let local = self.declare(name, ty, label, Role::Variable)?;
             let span = if variables.len() == 1 { span } else { name.span.to(syntax.span) };
@@ -111,25 +117,36 @@ impl Body<'_, '_> {
     }
 
     fn supply(&mut self, target: &ast::Expr, value: &ast::Expr) -> Option<StmtKind> {
-        let (place, ty) = self.suppliable(target).unzip();
-        let value = self.check_against(value, ty.as_ref())?;
+        let (place, ty) = self.suppliable(target, "<-").unzip();
+        let value = self.natively(true, |body| body.check_against(value, ty.as_ref()))?;
         Some(StmtKind::Supply { place: place?, value })
     }
 
     fn witness(&mut self, input: &ast::Computed, value: &ast::Expr, span: Span) -> Option<StmtKind> {
-        if !self.has_both_sides() {
+        if !self.has_both_sides() && !self.notes.is_twin {
             let diagnostic = error("a witness cannot be declared here", span);
             self.report(diagnostic.note("only a compute-and-prove block or a dual function has witnesses"));
         }
         let ty = self.value_type(&input.ty);
-        let value = self.check_against(value, ty.as_ref());
+        let value = self.natively(true, |body| body.check_against(value, ty.as_ref()));
         let local = self.declare(&input.name, ty.clone(), None, Role::Witness)?;
+        if self.notes.is_twin {
+            return Some(StmtKind::Let(local, value?));
+        }
         self.checker.tables.inputs.push((input.name.clone(), ty?));
         Some(StmtKind::Witness { local, site: self.site(&input.name.text), free: input.free, value: value? })
     }
 
     fn effect(&mut self, label: Option<Stated>, syntax: &ast::Expr, span: Span) -> Option<StmtKind> {
-        let expr = self.infer(syntax, None)?;
+        if let ast::ExprKind::Call(call) = &syntax.kind
+            && self.calls_builtin(call, "log")
+        {
+            self.plain(call, call.args.len(), span)?;
+            let args =
+                self.natively(true, |body| super::all(call.args.iter().map(|arg| body.value(arg, None))));
+            return args.map(StmtKind::Log);
+        }
+        let expr = self.natively(is_native(label), |body| body.infer(syntax, None))?;
         if !matches!(syntax.kind, ast::ExprKind::Call(_) | ast::ExprKind::New(..) | ast::ExprKind::Proof(_)) {
             let diagnostic = error("this expression is not a statement, and its value would be lost", span);
             return self.reject(if expr.ty == Type::Bool {
@@ -138,12 +155,27 @@ impl Body<'_, '_> {
                 diagnostic
             });
         }
-        self.notes.statements.extend(label.map(|label| (span, label)));
+        let stated = self.stated(label);
+        self.notes.statements.extend(stated.map(|label| (span, label)));
         Some(StmtKind::Expr(expr))
     }
 
-    fn assertion(&mut self, condition: &ast::Expr, message: Option<&ast::Expr>) -> Option<StmtKind> {
-        let condition = self.check(condition, &Type::Bool);
+    fn assertion(
+        &mut self,
+        condition: &ast::Expr,
+        message: Option<&ast::Expr>,
+        span: Span,
+        out: &mut Vec<Stmt>,
+    ) -> Option<StmtKind> {
+        if self.checker.sources.text(span.file)[span.range()].starts_with("assert!(") {
+            let warning =
+                Diagnostic::warning("this asserts that the condition is false").at(span, "`!` negates it");
+            self.checker
+                .program
+                .warn(warning.help("write `assert c;`, or `assert !(c);` with a space if that is meant"));
+        }
+        let mut condition = self.check(condition, &Type::Bool);
+        out.extend(condition.iter_mut().flat_map(|condition| self.hoist_dual_calls(condition)));
         let message = match message {
             Some(message) => Some(self.check(message, &Type::String)?),
             None => None,

@@ -1,35 +1,41 @@
 //! Written types, subtyping, and conversions.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
+use num_bigint::BigInt;
 use zksc_base::limits::{MAX_ARRAY_CELLS, MAX_TYPE_DEPTH};
-use zksc_base::{IntType, Span, Type, Value};
+use zksc_base::{ClassId, Diagnostic, Span, Type, Value};
 
-use super::body::{Body, node};
+use super::body::{Body, Purpose, node};
+use super::generics::Arg;
+use super::names::TypeName;
+use super::unknown::Wanted;
 use crate::errors::error;
-use crate::syntax::ast::{self, TypeKind};
+use crate::syntax::ast::{self, Generic, Path, TypeKind};
 use crate::tree::{Expr, ExprKind};
 
 /// In a hint, the length of an array that may have any.
 pub const ANY_LENGTH: usize = usize::MAX;
 
-pub fn predeclared(name: &str) -> Option<Type> {
-    Some(match name {
-        "bool" => Type::Bool,
-        "int" => Type::INT,
-        "u8" => Type::Int(IntType::U8),
-        "u16" => Type::Int(IntType::U16),
-        "u32" => Type::Int(IntType::U32),
-        "u64" => Type::Int(IntType::U64),
-        "field" | "hash" => Type::Field,
-        "proof" => Type::Proof(None),
-        "string" => Type::String,
-        _ => return None,
-    })
+pub fn is_integer(ty: &Type) -> bool {
+    matches!(ty, Type::Int(_) | Type::Wide(_))
 }
 
 pub fn is_numeric(ty: &Type) -> bool {
-    matches!(ty, Type::Int(_) | Type::Field)
+    is_integer(ty) || matches!(ty, Type::Field | Type::Mod(_))
+}
+
+/// What to do with a value of this type where an array is needed.
+pub fn instead_of_array(found: &Type) -> Option<&'static str> {
+    match found {
+        Type::String => Some("write the bytes of a text as b\"abc\""),
+        Type::List(_) => Some("a list has no fixed length: copy its elements into an array such as `[0; N]`"),
+        _ if is_numeric(found) => {
+            Some("`to_be_bytes(x)` gives the bytes of an unsigned integer, and `[x]` an array of one")
+        }
+        _ => None,
+    }
 }
 
 /// An empty array counts as one cell, since an array of them still has to be stored.
@@ -44,8 +50,7 @@ impl Body<'_, '_> {
     pub fn resolve(&mut self, ty: &ast::Type) -> Option<Type> {
         let resolved = self.deeper(ty.span, |body| match &ty.kind {
             TypeKind::Void => Some(Type::Void),
-            TypeKind::Named(name) => (body.checker.find_type(body.home, &name.text))
-                .or_else(|| body.reject(error(format!("unknown type `{}`", name.text), name.span))),
+            TypeKind::Named(path) => body.named_type(path, ty.span),
             TypeKind::ProofOf(name) => Some(Type::Proof(Some(body.checker.predicate_id(name)?))),
             TypeKind::Array(element, length) => {
                 let (length, element) = (body.length(length), body.value_type(element));
@@ -55,6 +60,54 @@ impl Body<'_, '_> {
             TypeKind::Ref(target) => Some(Type::Ref(Arc::new(body.value_type(target)?))),
         });
         self.within_limits(resolved?, ty.span)
+    }
+
+    fn named_type(&mut self, path: &Path, span: Span) -> Option<Type> {
+        let Some(meaning) = self.checker.type_named(self.home, &self.generics, path) else {
+            return self.unknown(Wanted::Type, path.module.as_ref(), &path.name);
+        };
+        match (meaning, &path.args[..]) {
+            (TypeName::Type(ty), []) => Some(ty),
+            (TypeName::Parameter(position), []) => self.generics.ty(position),
+            (TypeName::Type(_) | TypeName::Parameter(_), args) => {
+                self.wrong_count(&path.name, &[], args.len())
+            }
+            (TypeName::Uint, [bits]) => self.unsigned_type(bits),
+            (TypeName::Uint, _) => {
+                self.reject(error("`uint` takes one width", span).help("write `uint<256>`, or `u256`"))
+            }
+            (TypeName::Mod, [modulus]) => self.modular_type(modulus),
+            (TypeName::Mod, _) => {
+                self.reject(error("`mod` takes one modulus", span).help("write `mod<101>`"))
+            }
+            (TypeName::Class(template), _) => {
+                let syntax = Rc::clone(&self.checker.tables.templates[template.index()].syntax);
+                let args = self.all_args(path, &syntax.generics)?;
+                self.checker.class(template, args, self.origin(span)).map(Type::Class)
+            }
+            (TypeName::Alias(alias), _) => {
+                let syntax = Rc::clone(&self.checker.tables.aliases[alias].syntax);
+                let args = self.all_args(path, &syntax.generics)?;
+                self.checker.alias(alias, args, self.origin(span))
+            }
+        }
+    }
+
+    fn all_args(&mut self, path: &Path, generics: &[Generic]) -> Option<Vec<Arg>> {
+        if path.args.len() != generics.len() {
+            return self.wrong_count(&path.name, generics, path.args.len());
+        }
+        self.written_args(&path.name, generics, &path.args)
+    }
+
+    pub fn class_type(&mut self, ty: &ast::Type) -> Option<ClassId> {
+        match self.resolve(ty)? {
+            Type::Class(class) => Some(class),
+            _ => {
+                let text = &self.checker.sources.text(ty.span.file)[ty.span.range()];
+                self.reject(error(format!("`{text}` is not a class"), ty.span))
+            }
+        }
     }
 
     /// Any type but `void`.
@@ -81,9 +134,13 @@ impl Body<'_, '_> {
 
     /// The length of an array or of a generic.
     pub fn length(&mut self, length: &ast::Expr) -> Option<usize> {
-        let expr = self.compile_time(|body| body.integer(length, "a length"));
-        let Value::Int(value) = self.checker.evaluate(expr?)? else { return None };
-        match i64::try_from(value).ok().and_then(|value| usize::try_from(value).ok()) {
+        let expr = self.compile_time(|body| body.any_integer(length, None, "a length"));
+        let value = match self.checker.evaluate(expr?)? {
+            Value::Int(value) => BigInt::from(value),
+            Value::Big(value) => value.into(),
+            _ => return None,
+        };
+        match i64::try_from(&value).ok().and_then(|value| usize::try_from(value).ok()) {
             Some(value) => Some(value),
             None => self.reject(error(format!("{value} is not a valid length"), length.span)),
         }
@@ -92,7 +149,7 @@ impl Body<'_, '_> {
     pub fn is_subtype(&self, ty: &Type, of: &Type) -> bool {
         match (ty, of) {
             (Type::Class(class), Type::Class(ancestor)) => {
-                self.checker.program.schema.is_subclass(*class, *ancestor)
+                self.checker.lineage(*class).any(|class| class == *ancestor)
             }
             (Type::Proof(_), Type::Proof(None)) => true,
             _ => ty == of,
@@ -113,7 +170,11 @@ impl Body<'_, '_> {
 
     pub fn is_nullable(&self, ty: &Type) -> bool {
         match ty {
-            Type::Class(class) => self.checker.program.schema.class(*class).context_aware,
+            // The awareness of an instance that only unused code mentions is no more than a guess.
+            Type::Class(class) => {
+                self.checker.program.schema.class(*class).context_aware
+                    || class.index() >= self.checker.tables.checked_classes && self.purpose == Purpose::Scout
+            }
             _ => matches!(ty, Type::Proof(_)),
         }
     }
@@ -136,6 +197,14 @@ impl Body<'_, '_> {
                 diagnostic.help(format!("downcast with {cast}"))
             }
             (Type::List(_), Type::Array(..)) => diagnostic.help("make a list with `new T[n]`, and fill it"),
+            (Type::Array(..), found) => {
+                instead_of_array(found).into_iter().fold(diagnostic, Diagnostic::help)
+            }
+            (Type::Bool, found) if is_numeric(found) => diagnostic.help("compare it: `x != 0`"),
+            (_, Type::Bool | Type::Enum(_)) if is_numeric(ty) => diagnostic.help(format!("cast with {cast}")),
+            (_, Type::String) if is_numeric(ty) => {
+                diagnostic.help("write a number without quotes, and a byte as 'A'")
+            }
             _ => diagnostic,
         })
     }
@@ -150,18 +219,32 @@ impl Body<'_, '_> {
             return self.coerce(operand, &ty);
         }
         let kind = match &operand.ty {
-            Type::Int(_) | Type::Field | Type::Bool | Type::Enum(_) if is_numeric(&ty) => ExprKind::Cast,
+            found
+                if is_numeric(&ty) && (is_numeric(found) || matches!(found, Type::Bool | Type::Enum(_))) =>
+            {
+                ExprKind::Cast
+            }
             Type::Class(_) if self.is_subtype(&ty, &operand.ty) => ExprKind::Downcast,
             found => {
-                return self
-                    .reject(error(format!("cannot cast {} to {}", self.show(found), self.show(&ty)), span));
+                let diagnostic =
+                    error(format!("cannot cast {} to {}", self.show(found), self.show(&ty)), span);
+                let help = match (found, &ty) {
+                    (_, Type::Bool) if is_numeric(found) => Some("compare it: `x != 0`"),
+                    (Type::Array(..), _) if is_numeric(&ty) => {
+                        Some("use `from_be_bytes`, `from_le_bytes` or `from_bits`")
+                    }
+                    (Type::Array(..), Type::Array(..)) => Some("cast each element, in a loop"),
+                    (_, Type::Array(..)) => instead_of_array(found),
+                    _ => None,
+                };
+                return self.reject(help.into_iter().fold(diagnostic, Diagnostic::help));
             }
         };
         Some(node(kind(Box::new(operand)), ty, span))
     }
 
-    pub fn instance_of(&mut self, operand: &ast::Expr, class: &ast::Name, span: Span) -> Option<Expr> {
-        let (operand, class) = (self.value(operand, None), self.checker.class_named(self.home, class)?);
+    pub fn instance_of(&mut self, operand: &ast::Expr, class: &ast::Type, span: Span) -> Option<Expr> {
+        let (operand, class) = (self.value(operand, None), self.class_type(class)?);
         let (mut operand, ty) = (operand?, Type::Class(class));
         if self.is_subtype(&operand.ty, &ty) {
             operand = self.coerce(operand, &ty)?;

@@ -4,6 +4,7 @@ use zksc_base::{Diagnostic, Label, Span};
 
 use super::reason::{Cause, Link, OF_AWARE_CLASS, Reason, side_name};
 use super::view::{Region, View, destination};
+use crate::annotations::Role;
 use crate::tree::{Expr, FunctionId, LocalId, Stmt};
 
 /// How many links of a chain of reasons are shown before it skips to the last.
@@ -94,6 +95,12 @@ impl<'v> Explainer<'v, '_> {
         let (mut links, mut next) = (vec![], Some(subject));
         while let Some(subject) = next.take() {
             let (name, Some(reason)) = self.subject(subject) else { break };
+            if matches!(subject, Subject::Local(local) if self.view.local_notes(local).role == Role::Intermediate)
+            {
+                let words = "both sides run this, since a dual call or a reference here needs them in step";
+                links.extend((reason.label == Label::CP).then(|| (reason.span, words.into())));
+                break;
+            }
             links.push((reason.span, self.link(name, reason)));
             match (subject, reason.cause) {
                 (Subject::Local(own), Cause::Local(local))

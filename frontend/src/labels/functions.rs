@@ -138,6 +138,10 @@ impl Functions {
             fix(self, id, by_nature(id, "is an entry of the program"));
         }
         for (index, notes) in annotations.functions[..program.functions.len()].iter().enumerate() {
+            if notes.is_twin {
+                let id = FunctionId::new(index);
+                fix(self, id, by_nature(id, "is called outside a block, where a dual function is native"));
+            }
             if let Some(stated) = notes.label {
                 fix(self, FunctionId::new(index), Reason::new(stated.label, stated.span, Cause::Declared));
             }

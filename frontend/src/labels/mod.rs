@@ -34,8 +34,11 @@ mod view;
 use crate::annotations::Annotations;
 use crate::errors::Errors;
 use crate::tree::{FunctionId, Program};
+pub(crate) use failures::always_fits;
 use functions::Functions;
+pub(crate) use functions::callee;
 pub use native::{NativeCheck, NativeWork, native_checks};
+pub(crate) use reason::feature;
 use view::View;
 
 pub fn infer(program: &mut Program, annotations: &mut Annotations, errors: &mut Errors) {

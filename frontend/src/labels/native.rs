@@ -10,7 +10,7 @@
 //! A function that only the compute side runs is walked the same way, once for each pattern of its arguments.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use zksc_base::{Diagnostic, FailureKind, Label, PredicateId, Span, Type, Value};
+use zksc_base::{BinaryOp, Diagnostic, FailureKind, Label, PredicateId, Span, Type, Value};
 
 use super::explain::Explainer;
 use super::failures::{self, Range, range_of_type};
@@ -157,7 +157,7 @@ impl<'a> Survey<'a> {
         let result = arguments.iter().copied().max().unwrap_or_default();
         self.work.summaries.push(Summary { result, ..Summary::default() });
         walked.push((arguments.clone(), index));
-        if function.native.is_none() {
+        if function.native.is_none() && !self.annotations.functions[id.index()].is_form {
             let mut walk = Walk::new(self, id, None);
             walk.variables
                 .extend(function.params.iter().copied().zip(arguments.into_iter().map(|sight| (sight, 0))));
@@ -232,7 +232,7 @@ impl<'s, 'v, 'a> Walk<'s, 'v, 'a> {
     }
 
     fn statements(&mut self, body: &[Stmt]) {
-        for stmt in body {
+        for stmt in body.iter().filter(|stmt| !self.notes.ties.contains(&stmt.span)) {
             let sight = self.own_part(stmt);
             self.warn(stmt);
             if !stmt.bodies().is_empty() {
@@ -294,7 +294,10 @@ impl<'s, 'v, 'a> Walk<'s, 'v, 'a> {
                     );
                     let failure = op.and_then(|op| {
                         let ty = element_type(place);
-                        failures::of_operator(op, ty, range_of_type(ty), ranges[ranges.len() - 1]).1
+                        let right = ranges[ranges.len() - 1];
+                        let divides = matches!(op, BinaryOp::Div | BinaryOp::Rem);
+                        let right = if divides { failures::of_divisor(value, right) } else { right };
+                        failures::of_operator(op, ty, range_of_type(ty), right).1
                     });
                     failure
                         .into_iter()

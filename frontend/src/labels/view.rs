@@ -136,7 +136,9 @@ impl<'a> View<'a> {
             (Some(local), _) if region.uniform.is_none() => {
                 (self.label_within(local, region), Cause::Local(local))
             }
-            (_, Some(function)) => (self.functions.label(function), Cause::Call(function)),
+            (_, Some(function)) if !self.annotations.functions[function.index()].is_form => {
+                (self.functions.label(function), Cause::Call(function))
+            }
             _ => return feature(expr),
         };
         if label == Label::CP { feature(expr) } else { Some(Reason::new(label, expr.span, cause)) }

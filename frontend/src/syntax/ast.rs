@@ -1,5 +1,6 @@
 //! The syntax tree: a file as it is written, with no name resolved.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use num_bigint::BigUint;
@@ -24,15 +25,19 @@ pub struct File {
     pub items: Vec<Item>,
 }
 
-#[derive(Debug)]
-pub enum Import {
-    Path(Name),
-    Library(Name),
+#[derive(Clone, Debug)]
+pub struct Import {
+    /// A path, or the name of a library module.
+    pub name: Name,
+    pub is_library: bool,
+    /// The name after `as`.
+    pub alias: Option<Name>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Item {
     Constant(Rc<Constant>),
+    Alias(Rc<Alias>),
     Enum {
         name: Name,
         variants: Vec<Name>,
@@ -46,36 +51,58 @@ pub enum Item {
     },
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Constant {
     pub ty: Type,
     pub name: Name,
     pub value: Expr,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
+pub struct Alias {
+    pub name: Name,
+    pub generics: Vec<Generic>,
+    pub ty: Type,
+}
+
+/// `N`, or `type T`.
+#[derive(Clone, Debug)]
+pub struct Generic {
+    pub name: Name,
+    pub is_type: bool,
+}
+
+/// What stands between `<` and `>`. One with the shape of a type, such as `N` or `SIZES[0]`, may still be a length.
+#[derive(Clone, Debug)]
+pub enum Argument {
+    Type(Type),
+    Value(Expr),
+}
+
+#[derive(Clone, Debug)]
 pub struct Class {
     pub label: Option<Stated>,
     pub name: Name,
-    pub parent: Option<Name>,
+    pub generics: Vec<Generic>,
+    pub parent: Option<Type>,
     pub fields: Vec<Field>,
     pub methods: Vec<Rc<Function>>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Field {
     pub mutable: bool,
     pub ty: Type,
     pub name: Name,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Function {
     pub label: Option<Stated>,
     pub dual: bool,
     pub result: Type,
     pub name: Name,
-    pub generics: Vec<Name>,
+    pub generics: Vec<Generic>,
     pub params: Vec<Param>,
     pub body: Vec<Stmt>,
     /// The closing brace.
@@ -84,37 +111,45 @@ pub struct Function {
     pub predicates: Vec<Name>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Param {
     pub label: Option<Stated>,
     pub ty: Type,
     pub name: Name,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Type {
     pub kind: TypeKind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum TypeKind {
     Void,
-    Named(Name),
+    Named(Box<Path>),
     ProofOf(Name),
     Array(Box<Type>, Box<Expr>),
     List(Box<Type>),
     Ref(Box<Type>),
 }
 
-#[derive(Debug)]
+/// `Point`, or `curves.Point<Fq>`.
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub module: Option<Name>,
+    pub name: Name,
+    pub args: Vec<Argument>,
+}
+
+#[derive(Clone, Debug)]
 pub struct Stmt {
     pub kind: StmtKind,
     /// Of a branch or a loop, only the heading.
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum StmtKind {
     /// `var` has no type.
     Declare {
@@ -128,6 +163,11 @@ pub enum StmtKind {
         value: Expr,
     },
     Supply {
+        target: Expr,
+        value: Expr,
+    },
+    /// `<==`
+    Tie {
         target: Expr,
         value: Expr,
     },
@@ -149,6 +189,7 @@ pub enum StmtKind {
         step: Vec<Stmt>,
         body: Box<Stmt>,
     },
+    ForEach(Box<ForEach>),
     DoWhile {
         body: Box<Stmt>,
         condition: Expr,
@@ -167,7 +208,17 @@ pub enum StmtKind {
     Fail(Expr),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
+pub struct ForEach {
+    pub label: Option<Stated>,
+    /// `var` has none.
+    pub ty: Option<Type>,
+    pub name: Name,
+    pub collection: Expr,
+    pub body: Stmt,
+}
+
+#[derive(Clone, Debug)]
 pub struct Arm {
     /// Empty for `default`.
     pub values: Vec<Expr>,
@@ -175,7 +226,7 @@ pub struct Arm {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Expr {
     pub kind: ExprKind,
     pub span: Span,
@@ -183,11 +234,13 @@ pub struct Expr {
     pub flexible: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum ExprKind {
     Number(BigUint),
     Bool(bool),
     String(String),
+    Byte(u8),
+    Bytes(Vec<u8>),
     Null,
     /// A variable, a field of `this`, a constant, a generic length, or `this`.
     Name(String),
@@ -198,12 +251,14 @@ pub enum ExprKind {
     Or(Box<Expr>, Box<Expr>),
     Conditional(Box<Expr>, Box<Expr>, Box<Expr>),
     Cast(Box<Type>, Box<Expr>),
-    InstanceOf(Box<Expr>, Name),
+    InstanceOf(Box<Expr>, Box<Type>),
     Array(Vec<Expr>),
     Repeat(Box<Expr>, Box<Expr>),
     Index(Box<Expr>, Box<Expr>),
+    /// `a[i..j]`, where either bound may be left out.
+    Slice(Box<Expr>, [Option<Box<Expr>>; 2]),
     Member(Box<Expr>, Name),
-    New(Name, Vec<Expr>),
+    New(Box<Type>, Vec<Expr>),
     /// The type of the elements, and how many there are.
     NewList(Box<Type>, Box<Expr>),
     Call(Box<Call>),
@@ -224,17 +279,15 @@ pub enum Prefix {
     Star,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Call {
     pub receiver: Option<Expr>,
     pub name: Name,
-    pub lengths: Vec<Expr>,
-    /// The `T` of `load<T>`.
-    pub ty: Option<Type>,
+    pub generics: Vec<Argument>,
     pub args: Vec<Expr>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Proof {
     /// False for `prove`.
     pub computes: bool,
@@ -244,7 +297,7 @@ pub struct Proof {
     pub body: Vec<Stmt>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Inputs<T> {
     pub public: Vec<T>,
     pub secret: Vec<T>,
@@ -256,7 +309,7 @@ impl<T> Default for Inputs<T> {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Computed {
     pub free: bool,
     pub ty: Type,
@@ -264,10 +317,41 @@ pub struct Computed {
 }
 
 /// A `with` entry.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Given {
     pub name: Name,
     pub value: Option<Expr>,
+}
+
+impl Argument {
+    pub fn span(&self) -> Span {
+        match self {
+            Argument::Type(ty) => ty.span,
+            Argument::Value(value) => value.span,
+        }
+    }
+
+    /// The same text as an expression, if it can be one.
+    pub fn as_value(&self) -> Option<Cow<'_, Expr>> {
+        let mut ty = match self {
+            Argument::Type(ty) => ty,
+            Argument::Value(value) => return Some(Cow::Borrowed(value)),
+        };
+        let (whole, mut indices) = (ty.span, vec![]);
+        while let TypeKind::Array(element, index) = &ty.kind {
+            indices.push(index.clone());
+            ty = element;
+        }
+        let TypeKind::Named(path) = &ty.kind else { return None };
+        let named = |name: &Name| Expr::new(ExprKind::Name(name.text.clone()), name.span);
+        let base = match &path.module {
+            _ if !path.args.is_empty() => return None,
+            Some(base) => Expr::new(ExprKind::Member(Box::new(named(base)), path.name.clone()), ty.span),
+            None => named(&path.name),
+        };
+        let element = |base, index| Expr::new(ExprKind::Index(Box::new(base), index), whole);
+        Some(Cow::Owned(indices.into_iter().fold(base, element)))
+    }
 }
 
 impl Expr {

@@ -1,10 +1,10 @@
-//! Tokens, and the values of literals.
+//! Tokens.
 //!
 //! Only Java's keywords and the three labels are reserved. Every other word is an identifier, which the parser reads
-//! as a keyword where it can be nothing else. `<-` is two tokens, so that `a<-1` in an expression compares.
+//! as a keyword where it can be nothing else. `<-` is two tokens, so that `a<-1` in an expression compares, and
+//! so is `>>`, so that it can close two lists of generic arguments.
 
 use logos::{Lexer, Logos};
-use num_bigint::BigUint;
 use zksc_base::limits::MAX_TOKENS;
 use zksc_base::{BinaryOp, Diagnostic, FileId, Label, Span};
 
@@ -17,8 +17,10 @@ pub enum Kind {
     Word,
     #[regex("[0-9][A-Za-z0-9_]*")]
     Number,
-    #[token("\"", string)]
+    #[token("\"", |lexer| quoted(lexer, b'"'))]
     String(bool),
+    #[token("'", |lexer| quoted(lexer, b'\''))]
+    Byte(bool),
     #[token("//", line_comment)]
     #[token("/*", block_comment)]
     Comment(bool),
@@ -37,7 +39,7 @@ pub enum Kind {
     #[token("]")]
     #[token("}")]
     Close,
-    #[regex(r"[-+*/%&|^<>=!~?:;,.]|&&|\|\||<<|>>|[<>=!]=|\+\+|--")]
+    #[regex(r"[-+*/%&|^<>=!~?:;,.]|&&|\|\||<<|<==|[<>=!]=|\+\+|--|\.\.")]
     Symbol,
     #[token("+=", |_| BinaryOp::Add)]
     #[token("-=", |_| BinaryOp::Sub)]
@@ -55,17 +57,17 @@ pub enum Kind {
     End,
 }
 
-/// Takes the rest of a string, and says whether it is closed on its line.
-fn string(lexer: &mut Lexer<Kind>) -> bool {
+/// Takes the rest of what is quoted, and says whether it is closed on its line.
+fn quoted(lexer: &mut Lexer<Kind>, quote: u8) -> bool {
     let mut escaped = false;
     let rest = lexer.remainder();
     let stop = rest.bytes().position(|byte| {
-        let stops = byte == b'\n' || (byte == b'"' && !escaped);
+        let stops = byte == b'\n' || (byte == quote && !escaped);
         escaped = byte == b'\\' && !escaped;
         stops
     });
     let length = stop.unwrap_or(rest.len());
-    let closed = rest[length..].starts_with('"');
+    let closed = rest[length..].starts_with(char::from(quote));
     lexer.bump(length + usize::from(closed));
     closed
 }
@@ -94,10 +96,16 @@ pub struct Token {
 
 /// The tokens of a file, of which the last is `End`.
 pub fn tokenise(file: FileId, text: &str, errors: &mut Errors) -> Vec<Token> {
-    let mut tokens: Vec<Token> = vec![];
+    let (mut tokens, mut bytes): (Vec<Token>, _) = (vec![], 0);
     for (kind, range) in Kind::lexer(text).spanned() {
         let span = Span::new(file, range.clone());
-        if tokens.len() == MAX_TOKENS {
+        // Each byte of `b"abc"` becomes an expression of its own.
+        let prefix =
+            tokens.last().filter(|last| last.end == span.start && matches!(kind, Ok(Kind::String(_))));
+        let of_bytes =
+            prefix.is_some_and(|last| matches!(&text[last.start as usize..range.start], "b" | "hex"));
+        bytes += if of_bytes { range.len() } else { 0 };
+        if tokens.len() + bytes >= MAX_TOKENS {
             errors
                 .push_last(error(format!("this file has more than the limit of {MAX_TOKENS} tokens"), span));
             tokens.clear();
@@ -113,6 +121,11 @@ pub fn tokenise(file: FileId, text: &str, errors: &mut Errors) -> Vec<Token> {
             }
             Ok(Kind::String(false)) => {
                 errors.push(error("this string is not closed on its line", span));
+                Kind::Invalid
+            }
+            Ok(Kind::Byte(false)) => {
+                errors
+                    .push(error("this `'` is not closed on its line", Span { end: span.start + 1, ..span }));
                 Kind::Invalid
             }
             Ok(kind) => kind,
@@ -136,7 +149,13 @@ fn stray_character(rest: &str, span: Span) -> Diagnostic {
     let shown = character.escape_debug();
     let diagnostic = error(format!("unexpected character `{shown}` (U+{:04X})", u32::from(character)), span);
     match character {
-        '\'' | '\u{2018}'..='\u{201f}' => diagnostic.help("a string is written between plain double quotes"),
+        '`' | '\u{2018}'..='\u{201f}' => diagnostic.help("a string is written between plain double quotes"),
+        '\\' => diagnostic.help("on integers, `/` gives the quotient; cast a `field` to an integer first"),
+        '#' if rest.starts_with("#[") => {
+            diagnostic.help("there are no attributes; a test is `test \"name\" { ... }`")
+        }
+        '#' => diagnostic.help("a comment starts with `//`, and `import \"file.zks\";` brings in a file"),
+        '@' => diagnostic.help("there are no annotations; a method overrides one of the same name"),
         _ if character.is_ascii() => diagnostic,
         _ => diagnostic.note("only comments and strings may hold characters outside ASCII"),
     }
@@ -158,63 +177,4 @@ fn pair_brackets(tokens: &mut [Token], text: &[u8]) {
             }
         }
     }
-}
-
-/// More than any type needs, in either base. It keeps conversion quick.
-const MAX_DIGITS: usize = 100;
-
-pub fn number(text: &str, span: Span) -> Result<BigUint, Diagnostic> {
-    let (digits, radix) = match text.strip_prefix("0x").or_else(|| text.strip_prefix("0X")) {
-        Some(digits) => (digits.replace('_', ""), 16),
-        None => (text.replace('_', ""), 10),
-    };
-    if digits.trim_start_matches('0').len() > MAX_DIGITS {
-        return Err(error("this number is too large for any type", span));
-    }
-    BigUint::parse_bytes(digits.as_bytes(), radix).ok_or_else(|| {
-        error("malformed number", span).help("write decimal digits, or `0x` and hexadecimal digits")
-    })
-}
-
-/// The value of a closed string token.
-pub fn unescape(text: &str, span: Span) -> Result<String, Diagnostic> {
-    let mut value = String::new();
-    let mut rest = &text[1..text.len() - 1];
-    while let Some((plain, after)) = rest.split_once('\\') {
-        value.push_str(plain);
-        let Some((character, length)) = escape(after) else {
-            let start = span.end - after.len() as u32 - 2;
-            return Err(error("unknown escape in a string", Span { start, end: start + 1, ..span })
-                .help(r#"the escapes are \n \r \t \b \f \0 \\ \" \' and \uXXXX"#));
-        };
-        value.push(character);
-        rest = &after[length..];
-    }
-    Ok(value + rest)
-}
-
-/// The character that the text after a backslash stands for, and how many bytes it takes.
-fn escape(text: &str) -> Option<(char, usize)> {
-    let unit = |digits: &str| {
-        digits.bytes().all(|digit| digit.is_ascii_hexdigit()).then(|| u16::from_str_radix(digits, 16).ok())?
-    };
-    let character = match text.chars().next()? {
-        'n' => '\n',
-        'r' => '\r',
-        't' => '\t',
-        'b' => '\u{8}',
-        'f' => '\u{c}',
-        '0' => '\0',
-        same @ ('\\' | '"' | '\'') => same,
-        'u' => {
-            let first = unit(text.get(1..5)?)?;
-            if let Some(character) = char::from_u32(first.into()) {
-                return Some((character, 5));
-            }
-            let second = unit(text.get(5..11)?.strip_prefix("\\u")?)?;
-            return Some((char::decode_utf16([first, second]).next()?.ok()?, 11));
-        }
-        _ => return None,
-    };
-    Some((character, 1))
 }

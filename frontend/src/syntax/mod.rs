@@ -2,6 +2,7 @@
 
 pub mod ast;
 mod lexer;
+mod literals;
 mod parser;
 
-pub use parser::parse;
+pub use parser::{Draft, Names};

@@ -5,13 +5,11 @@ use zksc_base::BinaryOp;
 use super::{Parsed, Parser};
 use crate::errors::error;
 use crate::syntax::ast::{Call, Expr, ExprKind, Name, Prefix, TypeKind};
-use crate::syntax::lexer::{self, Kind};
+use crate::syntax::lexer::Kind;
+use crate::syntax::literals;
 
 const COMPARISON: u8 = 7;
 pub(super) const SHIFT: u8 = 8;
-
-/// How many tokens or groups the lengths of a call such as `f<N + 1, 2>(x)` may take.
-const LENGTHS_LOOK_AHEAD: usize = 64;
 
 enum Infix {
     Or,
@@ -49,15 +47,17 @@ fn infix(text: &str) -> Option<(u8, Infix)> {
 impl Parser<'_> {
     /// `expression = binary ["?" expression ":" expression]`
     pub(super) fn expression(&mut self) -> Parsed<Expr> {
+        let angles = std::mem::take(&mut self.angles);
         let expression = self.chain(|parser| {
             let first = parser.unary()?;
             parser.rest_of_expression(first)
-        })?;
-        if self.at("++") || self.at("--") {
+        });
+        self.angles = angles;
+        if expression.is_ok() && (self.at("++") || self.at("--")) {
             let title = format!("`{}` is a statement, and has no value", self.peek(0));
             return Err(self.report(error(title, self.span())));
         }
-        Ok(expression)
+        expression
     }
 
     pub(super) fn rest_of_expression(&mut self, first: Expr) -> Parsed<Expr> {
@@ -73,7 +73,7 @@ impl Parser<'_> {
         Ok(Expr::new(ExprKind::Conditional(Box::new(condition), Box::new(then), Box::new(otherwise)), span))
     }
 
-    /// `binary = unary {operator unary | "instanceof" name}`, with no operator looser than `loosest`.
+    /// `binary = unary {operator unary | "instanceof" path}`, with no operator looser than `loosest`.
     pub(super) fn binary(&mut self, loosest: u8) -> Parsed<Expr> {
         self.chain(|parser| {
             let first = parser.unary()?;
@@ -83,21 +83,25 @@ impl Parser<'_> {
 
     fn rest_of_binary(&mut self, mut expression: Expr, loosest: u8) -> Parsed<Expr> {
         while let Some((precedence, op)) =
-            infix(self.peek(0)).filter(|(precedence, _)| *precedence >= loosest)
+            infix(self.operator()).filter(|(precedence, _)| *precedence >= loosest)
         {
             self.link()?;
-            self.advance();
+            self.position += if self.operator() == ">>" { 2 } else { 1 };
             let (start, left) = (expression.span, Box::new(expression));
             let mut right = || self.nested(|parser| parser.binary(precedence + 1)).map(Box::new);
             let kind = match op {
                 Infix::Or => ExprKind::Or(left, right()?),
                 Infix::And => ExprKind::And(left, right()?),
                 Infix::Strict(op) => ExprKind::Binary(op, left, right()?),
-                Infix::InstanceOf => ExprKind::InstanceOf(left, self.name()?),
+                Infix::InstanceOf => ExprKind::InstanceOf(left, Box::new(self.path()?)),
             };
             expression = Expr::new(kind, self.since(start));
         }
         Ok(expression)
+    }
+
+    fn operator(&self) -> &str {
+        if self.angles < 2 && self.is_pair(self.position, ">", ">") { ">>" } else { self.peek(0) }
     }
 
     /// `unary = ("+" | "-" | "!" | "~" | "*" | "(" type ")") unary | verify | postfix`
@@ -137,23 +141,24 @@ impl Parser<'_> {
             return false;
         }
         match self.text_at(next) {
-            "+" | "-" | "*" | "[" => self.type_names.contains(self.peek(1)),
+            "+" | "-" | "*" | "[" => self.is_type(self.position + 1),
             "(" | "!" | "~" => true,
             "instanceof" | "proves" => false,
-            _ => matches!(self.kind_at(next), Kind::Word | Kind::Number | Kind::String(_) | Kind::Keyword),
+            _ => matches!(
+                self.kind_at(next),
+                Kind::Word | Kind::Number | Kind::String(_) | Kind::Byte(_) | Kind::Keyword
+            ),
         }
     }
 
-    /// `postfix = primary {"[" expression "]" | "." name | "." call}`
+    /// `postfix = primary {index | "." name | "." call}`
     fn postfix(&mut self) -> Parsed<Expr> {
         let mut expression = self.primary()?;
         while self.at("[") || self.at(".") {
             self.link()?;
             let start = expression.span;
             let kind = if self.eat("[") {
-                let index = self.expression()?;
-                self.expect("]")?;
-                ExprKind::Index(Box::new(expression), Box::new(index))
+                self.index(Box::new(expression))?
             } else {
                 self.advance();
                 let name = self.name()?;
@@ -166,6 +171,18 @@ impl Parser<'_> {
             expression = Expr::new(kind, self.since(start));
         }
         Ok(expression)
+    }
+
+    /// `index = "[" expression "]" | "[" [expression] ".." [expression] "]"`
+    fn index(&mut self, base: Box<Expr>) -> Parsed<ExprKind> {
+        let from = if self.at("..") { None } else { Some(Box::new(self.expression()?)) };
+        let kind = match (from, self.eat("..")) {
+            (Some(index), false) => ExprKind::Index(base, index),
+            (from, _) if self.at("]") => ExprKind::Slice(base, [from, None]),
+            (from, _) => ExprKind::Slice(base, [from, Some(Box::new(self.expression()?))]),
+        };
+        self.expect("]")?;
+        Ok(kind)
     }
 
     /// `primary = literal | name | call | "this" | "super" | "(" expression ")" | array | new | proof`
@@ -181,6 +198,7 @@ impl Parser<'_> {
             (_, "[") => self.array()?,
             (_, "new") => self.allocation()?,
             (Kind::String(_), _) => ExprKind::String(self.string()?.text),
+            (Kind::Word, "b" | "hex") if self.starts_bytes() => self.bytes()?,
             (Kind::Word, _) if self.starts_proof() => self.proof()?,
             (Kind::Word, _) => {
                 let name = self.name()?;
@@ -191,6 +209,19 @@ impl Parser<'_> {
         Ok(Expr::new(kind, self.since(start)))
     }
 
+    fn starts_bytes(&self) -> bool {
+        matches!(self.kind_at(self.position + 1), Kind::String(_)) && self.touches_next(self.position)
+    }
+
+    /// `bytes = ("b" | "hex") string`
+    fn bytes(&mut self) -> Parsed<ExprKind> {
+        let decode = if self.at("b") { literals::bytes } else { literals::hexadecimal };
+        self.advance();
+        let bytes = decode(self.peek(0), self.span()).map_err(|fault| self.report(fault))?;
+        self.advance();
+        Ok(ExprKind::Bytes(bytes))
+    }
+
     fn single_token(&mut self) -> Parsed<ExprKind> {
         let kind = match self.peek(0) {
             "true" => ExprKind::Bool(true),
@@ -199,7 +230,10 @@ impl Parser<'_> {
             "this" => ExprKind::Name("this".into()),
             "super" => ExprKind::Super,
             text if self.kind() == Kind::Number => {
-                ExprKind::Number(lexer::number(text, self.span()).map_err(|fault| self.report(fault))?)
+                ExprKind::Number(literals::number(text, self.span()).map_err(|fault| self.report(fault))?)
+            }
+            text if matches!(self.kind(), Kind::Byte(_)) => {
+                ExprKind::Byte(literals::byte(text, self.span()).map_err(|fault| self.report(fault))?)
             }
             _ => return Err(self.expected("an expression")),
         };
@@ -222,12 +256,12 @@ impl Parser<'_> {
         Ok(ExprKind::Repeat(Box::new(first), Box::new(length)))
     }
 
-    /// `new = "new" name "(" expression, ... ")" | "new" base_type "[" expression "]" {suffix}`
+    /// `new = "new" path "(" expression, ... ")" | "new" base_type "[" expression "]" {suffix}`
     fn allocation(&mut self) -> Parsed<ExprKind> {
         self.advance();
         let base = self.base_type()?;
-        if let (TypeKind::Named(name), false) = (&base.kind, self.at("[")) {
-            return Ok(ExprKind::New(name.clone(), self.list("(", ")", Self::expression)?));
+        if matches!(base.kind, TypeKind::Named(_)) && !self.at("[") {
+            return Ok(ExprKind::New(Box::new(base), self.list("(", ")", Self::expression)?));
         }
         self.expect("[")?;
         let length = self.expression()?;
@@ -235,39 +269,9 @@ impl Parser<'_> {
         Ok(ExprKind::NewList(Box::new(self.suffixes(base)?), Box::new(length)))
     }
 
-    /// After a name, `< ... > (` starts a call. Two comparisons in a list, `a < b, c > (d)`, are told by their spaces.
-    fn starts_arguments(&self) -> bool {
-        if !self.at("<") {
-            return self.at("(");
-        }
-        let (mut index, mut several) = (self.position + 1, false);
-        for _ in 0..LENGTHS_LOOK_AHEAD {
-            match self.text_at(index) {
-                ">" => {
-                    let tight = self.touches_next(self.position - 1) && self.touches_next(index);
-                    return self.text_at(index + 1) == "(" && (tight || !several);
-                }
-                "," => several = true,
-                "(" | "[" | "." | "+" | "-" | "*" | "/" | "%" | "<<" | ">>" | "void" | "this" => {}
-                _ if matches!(self.kind_at(index), Kind::Word | Kind::Number) => {}
-                _ => return false,
-            }
-            index = self.after(index);
-        }
-        false
-    }
-
-    /// `call = name ["<" shift, ... ">"] "(" expression, ... ")" | "load" "<" type ">" "(" expression ")"`
+    /// `call = name [arguments] "(" expression, ... ")"`
     fn call(&mut self, receiver: Option<Expr>, name: Name) -> Parsed<ExprKind> {
-        let mut call = Call { receiver, name, lengths: vec![], ty: None, args: vec![] };
-        let type_follows = self.skip_type(self.position + 1).is_some_and(|end| self.text_at(end) == ">");
-        if call.receiver.is_none() && call.name.text == "load" && type_follows && self.eat("<") {
-            call.ty = Some(self.ty()?);
-            self.expect(">")?;
-        } else if self.at("<") {
-            call.lengths = self.list("<", ">", |parser| parser.binary(SHIFT))?;
-        }
-        call.args = self.list("(", ")", Self::expression)?;
-        Ok(ExprKind::Call(Box::new(call)))
+        let (generics, args) = (self.generic_arguments()?, self.list("(", ")", Self::expression)?);
+        Ok(ExprKind::Call(Box::new(Call { receiver, name, generics, args })))
     }
 }

@@ -2,9 +2,12 @@
 
 use std::rc::Rc;
 
+use super::names::Meaning;
 use super::{Parsed, Parser};
 use crate::errors::error;
-use crate::syntax::ast::{Class, Constant, Field, File, Function, Import, Item, Param, Type, TypeKind};
+use crate::syntax::ast::{
+    Alias, Class, Constant, Field, File, Function, Generic, Import, Item, Name, Param, Type, TypeKind,
+};
 use crate::syntax::lexer::Kind;
 
 impl Parser<'_> {
@@ -21,26 +24,29 @@ impl Parser<'_> {
         file
     }
 
-    /// `import = "import" (string | "std" "." name) ";"`
+    /// `import = "import" (string | "std" "." name) ["as" name] ";"`
     fn import(&mut self) -> Parsed<Import> {
         self.advance();
-        let import = if self.eat("std") {
+        let is_library = self.eat("std");
+        let name = if is_library {
             self.expect(".")?;
-            Import::Library(self.name()?)
+            self.name()?
         } else if matches!(self.kind(), Kind::String(_)) {
-            Import::Path(self.string()?)
+            self.string()?
         } else {
             return Err(self.expected("a path in quotes or `std.NAME`"));
         };
+        let alias = if self.eat("as") { Some(self.name()?) } else { None };
         self.semicolon()?;
-        Ok(import)
+        Ok(Import { name, is_library, alias })
     }
 
-    /// `item = constant | enum | class | test | function`
+    /// `item = constant | alias | enum | class | test | function`
     fn item(&mut self) -> Parsed<Item> {
         let is_string = |ahead| matches!(self.kind_at(self.position + ahead), Kind::String(_));
         match self.peek(0) {
             "const" => self.constant(),
+            "type" if self.starts_alias() => self.alias(),
             "enum" => self.enumeration(),
             "class" => self.class(),
             "C" | "P" | "CP" if self.peek(1) == "class" => self.class(),
@@ -55,10 +61,35 @@ impl Parser<'_> {
     fn constant(&mut self) -> Parsed<Item> {
         self.advance();
         let (ty, name) = (self.ty()?, self.name()?);
+        self.declared.constants.insert(name.text.clone());
         self.expect("=")?;
         let value = self.expression()?;
         self.semicolon()?;
         Ok(Item::Constant(Rc::new(Constant { ty, name, value })))
+    }
+
+    /// A class may be named `type`, and be a function's result.
+    fn starts_alias(&self) -> bool {
+        let after_name = self.position + 2;
+        self.word_follows() && self.text_at(self.skip_generics(after_name).unwrap_or(after_name)) == "="
+    }
+
+    /// `alias = "type" name [generics] "=" type ";"`
+    fn alias(&mut self) -> Parsed<Item> {
+        self.advance();
+        self.scoped(|parser| {
+            let (name, generics) = parser.type_heading()?;
+            parser.expect("=")?;
+            let ty = parser.ty()?;
+            parser.semicolon()?;
+            Ok(Item::Alias(Rc::new(Alias { name, generics, ty })))
+        })
+    }
+
+    fn type_heading(&mut self) -> Parsed<(Name, Vec<Generic>)> {
+        let (name, generics) = (self.name()?, self.generics()?);
+        *self.declared.types.entry(name.text.clone()).or_default() |= !generics.is_empty();
+        Ok((name, generics))
     }
 
     /// `enum = "enum" name "{" name, ... "}"`
@@ -67,15 +98,18 @@ impl Parser<'_> {
         Ok(Item::Enum { name: self.name()?, variants: self.list("{", "}", Self::name)? })
     }
 
-    /// `class = [label] "class" name ["extends" name] "{" {field | function} "}"`
+    /// `class = [label] "class" name [generics] ["extends" path] "{" {field | function} "}"`
     fn class(&mut self) -> Parsed<Item> {
         let label = self.label();
         self.advance();
-        let name = self.name()?;
-        let parent = if self.eat("extends") { Some(self.name()?) } else { None };
-        let mut class = Class { label, name, parent, fields: vec![], methods: vec![] };
-        self.braced(|parser| parser.member(&mut class))?;
-        Ok(Item::Class(Rc::new(class)))
+        self.scoped(|parser| {
+            let (name, generics) = parser.type_heading()?;
+            let parent = if parser.eat("extends") { Some(parser.path()?) } else { None };
+            let mut class = Class { label, name, generics, parent, fields: vec![], methods: vec![] };
+            parser.scope.declare("this", Meaning::Variable);
+            parser.braced(|parser| parser.member(&mut class))?;
+            Ok(Item::Class(Rc::new(class)))
+        })
     }
 
     /// `field = ["mut"] type name ";"`
@@ -89,7 +123,9 @@ impl Parser<'_> {
         let mutable = self.eat("mut");
         let after_name = self.skip_declaration(self.position).map(|index| self.text_at(index));
         if mutable || after_name.is_some_and(|next| !matches!(next, "(" | "<")) && !self.at("dual") {
-            class.fields.push(Field { mutable, ty: self.ty()?, name: self.name()? });
+            let field = Field { mutable, ty: self.ty()?, name: self.name()? };
+            self.declared.fields.insert(field.name.text.clone());
+            class.fields.push(field);
             self.semicolon()
         } else {
             class.methods.push(self.function()?);
@@ -118,25 +154,28 @@ impl Parser<'_> {
         Ok(Item::Test { must_fail, function })
     }
 
-    /// `function = ["dual" | label] type name ["<" name, ... ">"] "(" param, ... ")" block`
+    /// `function = ["dual" | label] type name [generics] "(" param, ... ")" block`
     fn function(&mut self) -> Parsed<Rc<Function>> {
         let dual = self.at("dual") && self.skip_declaration(self.position + 1).is_some() && self.eat("dual");
         let label = if dual { None } else { self.label() };
         let (result, name) = (self.ty()?, self.name()?);
         if self.at("=") || self.at(";") {
             let diagnostic = error("a variable cannot be declared here", name.span);
-            return Err(self.report(diagnostic.help("only constants are global, and fields have no label")));
+            let plain = diagnostic.help("only constants are global, and fields have no label");
+            return Err(self.report(self.foreign_construct().unwrap_or(plain)));
         }
-        let generics = if self.at("<") { self.list("<", ">", Self::name)? } else { vec![] };
-        let params = self.list("(", ")", Self::param)?;
-        self.predicates.clear();
-        let body = self.block()?;
+        self.declared.generic_functions.extend(self.at("<").then(|| name.text.clone()));
+        let (generics, params, body) = self.scoped(|parser| {
+            let (generics, params) = (parser.generics()?, parser.list("(", ")", Self::param)?);
+            parser.predicates.clear();
+            Ok((generics, params, parser.block()?))
+        })?;
         let (end, predicates) = (self.span_at(self.position - 1), std::mem::take(&mut self.predicates));
         Ok(Rc::new(Function { label, dual, result, name, generics, params, body, end, predicates }))
     }
 
     /// `param = [label] type name`
     fn param(&mut self) -> Parsed<Param> {
-        Ok(Param { label: self.label(), ty: self.ty()?, name: self.name()? })
+        Ok(Param { label: self.label(), ty: self.ty()?, name: self.variable()? })
     }
 }

@@ -2,38 +2,73 @@
 //!
 //! Each grammar function has its production above it.
 
+mod advice;
 mod expressions;
+mod generics;
 mod items;
+mod names;
 mod proofs;
 mod statements;
 mod types;
 
-use rustc_hash::FxHashSet;
 use zksc_base::limits::{MAX_BODY_NESTING, MAX_NESTING};
 use zksc_base::{Diagnostic, FileId, Span};
 
 use super::ast::{File, Name, Stated};
 use super::lexer::{self, Kind, Token};
+use super::literals;
 use crate::errors::{Errors, error};
+pub use names::Names;
+use names::Scope;
 
-/// The result is complete only if nothing was added to `errors`.
-pub fn parse(file: FileId, text: &str, errors: &mut Errors) -> File {
-    let tokens = lexer::tokenise(file, text, errors);
-    let mut parser = Parser {
-        file,
-        text,
-        tokens,
-        position: 0,
-        errors,
-        type_names: FxHashSet::default(),
-        predicates: vec![],
-        depth: 0,
-        bodies: 0,
-        peak: 0,
-        abandoned: false,
-    };
-    parser.type_names = parser.find_type_names();
-    parser.file()
+/// A file that is parsed as far as it can be without the names of the rest of the program.
+pub struct Draft {
+    pub file: File,
+    /// What it declares.
+    pub names: Names,
+    id: FileId,
+    errors: Errors,
+    /// Whether those names could change it.
+    doubted: bool,
+}
+
+impl Draft {
+    pub fn new(id: FileId, text: &str) -> Self {
+        Self::parse(id, text, &Names::default())
+    }
+
+    /// The result is complete only if nothing was added to `errors`.
+    pub fn finish(self, text: &str, known: &Names, errors: &mut Errors) -> File {
+        let draft = if self.doubted { Self::parse(self.id, text, known) } else { self };
+        errors.append(draft.errors);
+        draft.file
+    }
+
+    fn parse(id: FileId, text: &str, known: &Names) -> Self {
+        let mut errors = Errors::default();
+        let tokens = lexer::tokenise(id, text, &mut errors);
+        let mut parser = Parser {
+            file: id,
+            text,
+            tokens,
+            position: 0,
+            errors: &mut errors,
+            scope: Scope::new(known),
+            declared: Names::default(),
+            predicates: vec![],
+            construct: 0,
+            statements: 0,
+            angles: 0,
+            depth: 0,
+            bodies: 0,
+            peak: 0,
+            abandoned: false,
+        };
+        parser.survey();
+        let file = parser.file();
+        let (names, doubted) = (parser.declared, parser.scope.is_doubted());
+        Self { file, names, id, errors, doubted }
+    }
 }
 
 /// An error has been reported, and the current construct is given up.
@@ -47,10 +82,16 @@ struct Parser<'a> {
     tokens: Vec<Token>,
     position: usize,
     errors: &'a mut Errors,
-    /// The words that can only be types in this file, which tell the cast `(D) *r` from a product.
-    type_names: FxHashSet<&'a str>,
+    scope: Scope<'a>,
+    declared: Names,
     /// The proofs met so far in the current function.
     predicates: Vec<Name>,
+    /// The first token of the innermost statement or item.
+    construct: usize,
+    /// How many blocks of statements are open.
+    statements: usize,
+    /// How many lists of generic arguments are open, inside the innermost brackets.
+    angles: usize,
     depth: usize,
     /// How many branches, loops and proofs are open.
     bodies: usize,
@@ -86,6 +127,11 @@ impl<'a> Parser<'a> {
     /// Whether nothing stands between the token at `index` and the next.
     fn touches_next(&self, index: usize) -> bool {
         self.token_at(index).end == self.token_at(index + 1).start
+    }
+
+    /// Whether the token at `index` is `first`, with `second` straight after it.
+    fn is_pair(&self, index: usize, first: &str, second: &str) -> bool {
+        self.text_at(index) == first && self.text_at(index + 1) == second && self.touches_next(index)
     }
 
     fn kind(&self) -> Kind {
@@ -140,10 +186,12 @@ impl<'a> Parser<'a> {
             Kind::End => "the end of the file".into(),
             Kind::String(_) => "a string".into(),
             Kind::Number => "a number".into(),
+            Kind::Byte(_) => "a byte".into(),
             Kind::Keyword | Kind::Label(_) => format!("the reserved word `{}`", self.peek(0)),
             _ => format!("`{}`", self.peek(0)),
         };
-        self.report(error(format!("expected {what}, found {found}"), self.span()))
+        let plain = error(format!("expected {what}, found {found}"), self.span());
+        self.report(self.advice().unwrap_or(plain))
     }
 
     fn expect(&mut self, text: &str) -> Parsed<()> {
@@ -158,7 +206,8 @@ impl<'a> Parser<'a> {
         let last = self.span_at(self.position.saturating_sub(1));
         let gap = self.text.get(last.end as usize..self.span().start as usize).unwrap_or_default();
         if self.at("}") || gap.contains('\n') {
-            self.report(Diagnostic::error("missing `;`").at(last, "expected after this"));
+            let missing = Diagnostic::error("missing `;`").at(last, "expected after this");
+            self.report(self.advice_on_last_line(missing));
             return Ok(());
         }
         self.expect(";")
@@ -175,7 +224,7 @@ impl<'a> Parser<'a> {
         if !matches!(self.kind(), Kind::String(_)) {
             return Err(self.expected("a string"));
         }
-        let text = lexer::unescape(self.peek(0), self.span()).map_err(|fault| self.report(fault))?;
+        let text = literals::string(self.peek(0), self.span()).map_err(|fault| self.report(fault))?;
         Ok(Name { text, span: self.advance() })
     }
 
@@ -267,7 +316,9 @@ impl<'a> Parser<'a> {
     /// Parses a statement or an item. After an error it skips what is left of that one.
     fn recovering<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
         let start = self.position;
+        let outer = std::mem::replace(&mut self.construct, start);
         let result = parse(self).ok();
+        self.construct = outer;
         if result.is_none() && !self.abandoned {
             self.position = self.end_of_construct(start).min(self.tokens.len() - 1);
         }

@@ -1,8 +1,9 @@
 //! `prove`, `compute ... and_prove` and `verify`.
 
 use super::expressions::SHIFT;
+use super::names::Meaning;
 use super::{Parsed, Parser};
-use crate::syntax::ast::{Computed, ExprKind, Given, Inputs, Proof};
+use crate::syntax::ast::{Computed, ExprKind, Given, Inputs, Name, Proof};
 use crate::syntax::lexer::Kind;
 
 /// How many tokens or groups to look through for the `proves` after a `verify` that could be a name.
@@ -37,13 +38,21 @@ impl Parser<'_> {
         let name = self.name()?;
         self.predicates.push(name.clone());
         let given = if self.eat("with") { self.inputs(Self::given)? } else { Inputs::default() };
-        Ok(ExprKind::Proof(Box::new(Proof {
-            computes,
-            name,
-            computed,
-            given,
-            body: self.body(Self::block)?,
-        })))
+        let body = self.scoped(|parser| {
+            let computed = computed.public.iter().chain(&computed.secret).map(|input| &input.name);
+            let given = given.public.iter().chain(&given.secret).map(|input| &input.name);
+            computed.chain(given).for_each(|name| parser.declare(name, Meaning::Variable));
+            parser.body(Self::block)
+        })?;
+        Ok(ExprKind::Proof(Box::new(Proof { computes, name, computed, given, body })))
+    }
+
+    /// `predicate = [module "."] name`. The name alone is unique in the program.
+    pub(super) fn predicate(&mut self) -> Parsed<Name> {
+        if self.scope.is_module(self.peek(0)) && self.peek(1) == "." {
+            self.position += 2;
+        }
+        self.name()
     }
 
     /// `inputs(entry) = ["pub" "(" entry, ... ")"] ["priv" "(" entry, ... ")"]`
@@ -64,12 +73,12 @@ impl Parser<'_> {
         Ok(Given { name, value: if self.eat("=") { Some(self.expression()?) } else { None } })
     }
 
-    /// `verify = "verify" unary "proves" name ["using" shift {"," shift}]`
+    /// `verify = "verify" unary "proves" predicate ["using" shift {"," shift}]`
     pub(super) fn verify(&mut self) -> Parsed<ExprKind> {
         self.advance();
         let proof = Box::new(self.unary()?);
         self.expect("proves")?;
-        let predicate = self.name()?;
+        let predicate = self.predicate()?;
         let mut public = vec![];
         let mut more = self.eat("using");
         while more {

@@ -2,15 +2,19 @@
 
 use zksc_base::{BinaryOp, Label, Span};
 
+use super::names::Meaning;
 use super::{Parsed, Parser};
 use crate::errors::error;
-use crate::syntax::ast::{Arm, Expr, ExprKind, Stated, Stmt, StmtKind};
+use crate::syntax::ast::{Arm, Expr, ExprKind, ForEach, Stated, Stmt, StmtKind, Type};
 use crate::syntax::lexer::Kind;
 
 impl Parser<'_> {
     /// `block = "{" {statement} "}"`
     pub(super) fn block(&mut self) -> Parsed<Vec<Stmt>> {
-        self.braced(Self::statement)
+        self.statements += 1;
+        let block = self.scoped(|parser| parser.braced(Self::statement));
+        self.statements -= 1;
+        block
     }
 
     /// `statement = block | if | while | do | for | switch | ";" | terminated ";"`
@@ -25,7 +29,7 @@ impl Parser<'_> {
                 "if" => parser.if_statement(),
                 "while" => parser.while_statement(),
                 "do" => parser.do_statement(),
-                "for" => parser.for_statement(),
+                "for" => parser.scoped(Self::for_statement),
                 "switch" => parser.switch_statement(),
                 _ => {
                     let statement = Stmt { kind: parser.terminated()?, span: parser.since(start) };
@@ -75,11 +79,13 @@ impl Parser<'_> {
         if !self.eat_arrow() {
             return Err(self.expected("`<-`"));
         }
-        Ok(StmtKind::Witness { input, value: self.expression()? })
+        let value = self.expression()?;
+        self.declare(&input.name, Meaning::Variable);
+        Ok(StmtKind::Witness { input, value })
     }
 
     fn at_arrow(&self) -> bool {
-        self.at("<") && self.peek(1) == "-" && self.touches_next(self.position)
+        self.is_pair(self.position, "<", "-")
     }
 
     fn eat_arrow(&mut self) -> bool {
@@ -105,20 +111,27 @@ impl Parser<'_> {
 
     /// `declaration = ("var" | type) name "=" expression {"," name "=" expression}`
     fn declaration(&mut self, label: Option<Stated>) -> Parsed<StmtKind> {
-        let ty = if self.eat("var") { None } else { Some(self.ty()?) };
+        let ty = self.type_or_var()?;
         let mut variables = vec![];
         while variables.is_empty() || self.eat(",") {
             let name = self.name()?;
             if self.at(";") || self.at(",") {
-                return Err(self.report(error(format!("`{}` needs an initial value", name.text), name.span)));
+                let plain = error(format!("`{}` needs an initial value", name.text), name.span);
+                return Err(self.report(self.foreign_construct().unwrap_or(plain)));
             }
             self.expect("=")?;
-            variables.push((name, self.expression()?));
+            let value = self.expression()?;
+            self.declare(&name, Meaning::Variable);
+            variables.push((name, value));
         }
         Ok(StmtKind::Declare { label, ty, variables })
     }
 
-    /// `assignment = unary ("=" | "+=" | ... | "<-") expression | unary ("++" | "--") | ("++" | "--") unary`
+    fn type_or_var(&mut self) -> Parsed<Option<Type>> {
+        if self.at("var") && self.peek(1) != "." && self.eat("var") { Ok(None) } else { self.ty().map(Some) }
+    }
+
+    /// `assignment = unary ("=" | "+=" | ... | "<-" | "<==") expression | unary ("++" | "--") | ("++" | "--") unary`
     fn assignment(&mut self) -> Parsed<StmtKind> {
         if let Some((op, value)) = self.increment() {
             return Ok(StmtKind::Assign { target: self.unary()?, op: Some(op), value });
@@ -133,6 +146,9 @@ impl Parser<'_> {
         }
         if self.eat_arrow() {
             return Ok(StmtKind::Supply { target, value: self.expression()? });
+        }
+        if self.eat("<==") {
+            return Ok(StmtKind::Tie { target, value: self.expression()? });
         }
         let op = match self.kind() {
             Kind::Compound(op) => Some(op),
@@ -193,9 +209,14 @@ impl Parser<'_> {
         Ok(Stmt { kind: StmtKind::DoWhile { body, condition }, span })
     }
 
-    /// `for = "for" "(" simple, ... ";" [expression] ";" simple, ... ")" statement`
+    /// `for = "for" "(" simple, ... ";" [expression] ";" simple, ... ")" statement | for_each`
     fn for_statement(&mut self) -> Parsed<Stmt> {
         let start = self.advance();
+        let first =
+            self.position + 1 + usize::from(matches!(self.kind_at(self.position + 1), Kind::Label(_)));
+        if self.at("(") && self.skip_declaration(first).is_some_and(|next| self.text_at(next) == ":") {
+            return self.for_each(start);
+        }
         let clause = |parser: &mut Self| {
             let start = parser.span();
             Ok(Stmt { kind: parser.simple()?, span: parser.since(start) })
@@ -210,11 +231,26 @@ impl Parser<'_> {
         })
     }
 
+    /// `for_each = "for" "(" [label] ("var" | type) name ":" expression ")" statement`
+    fn for_each(&mut self, start: Span) -> Parsed<Stmt> {
+        self.advance();
+        let (label, ty, name) = (self.label(), self.type_or_var()?, self.name()?);
+        self.expect(":")?;
+        let collection = self.expression()?;
+        self.expect(")")?;
+        self.declare(&name, Meaning::Variable);
+        let (span, body) = (self.since(start), self.body(Self::statement)?);
+        Ok(Stmt { kind: StmtKind::ForEach(Box::new(ForEach { label, ty, name, collection, body })), span })
+    }
+
     /// `switch = "switch" "(" expression ")" "{" {arm} "}"`
     fn switch_statement(&mut self) -> Parsed<Stmt> {
         let (scrutinee, span) = self.heading("switch")?;
         Ok(Stmt {
-            kind: StmtKind::Switch { scrutinee, arms: self.body(|parser| parser.braced(Self::arm))? },
+            kind: StmtKind::Switch {
+                scrutinee,
+                arms: self.body(|parser| parser.braced(|parser| parser.scoped(Self::arm)))?,
+            },
             span,
         })
     }

@@ -1,12 +1,10 @@
 //! Types, and the look-ahead that tells them from expressions.
 
-use rustc_hash::FxHashSet;
-
 use super::{Parsed, Parser};
-use crate::syntax::ast::{Type, TypeKind};
+use crate::syntax::ast::{Path, Type, TypeKind};
 use crate::syntax::lexer::Kind;
 
-impl<'a> Parser<'a> {
+impl Parser<'_> {
     /// `type = "ref" type | base_type {suffix}`
     pub(super) fn ty(&mut self) -> Parsed<Type> {
         self.nested(|parser| {
@@ -19,14 +17,14 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// `base_type = "void" | "proofOf" "[" name "]" | "(" type ")" | name`
+    /// `base_type = "void" | "proofOf" "[" name "]" | "(" type ")" | path`
     pub(super) fn base_type(&mut self) -> Parsed<Type> {
         let start = self.span();
         let kind = if self.eat("void") {
             TypeKind::Void
         } else if self.eat("proofOf") {
             self.expect("[")?;
-            let name = self.name()?;
+            let name = self.predicate()?;
             self.expect("]")?;
             TypeKind::ProofOf(name)
         } else if self.eat("(") {
@@ -34,11 +32,20 @@ impl<'a> Parser<'a> {
             self.expect(")")?;
             inner.kind
         } else if self.kind() == Kind::Word {
-            TypeKind::Named(self.name()?)
+            return self.path();
         } else {
             return Err(self.expected("a type"));
         };
         Ok(Type { kind, span: self.since(start) })
+    }
+
+    /// `path = [name "."] name [arguments]`
+    pub(super) fn path(&mut self) -> Parsed<Type> {
+        let first = self.name()?;
+        let start = first.span;
+        let (module, name) = if self.eat(".") { (Some(first), self.name()?) } else { (None, first) };
+        let path = Path { module, name, args: self.generic_arguments()? };
+        Ok(Type { kind: TypeKind::Named(Box::new(path)), span: self.since(start) })
     }
 
     /// `suffix = "[" [expression] "]"`. The first is the outermost.
@@ -55,24 +62,6 @@ impl<'a> Parser<'a> {
             None => TypeKind::List(element),
         };
         Ok(Type { kind, span: self.since(start) })
-    }
-
-    /// The predeclared types and this file's classes, less any name that the file also gives to a variable.
-    pub(super) fn find_type_names(&self) -> FxHashSet<&'a str> {
-        let mut names =
-            FxHashSet::from_iter(["int", "u8", "u16", "u32", "u64", "field", "hash", "bool", "proofOf"]);
-        let words = || (1..self.tokens.len()).filter(|index| self.kind_at(*index) == Kind::Word);
-        names.extend(
-            words().filter(|index| self.text_at(index - 1) == "class").map(|index| self.text_at(index)),
-        );
-        for index in words() {
-            let (before, after) = (self.text_at(index - 1), self.text_at(index + 1));
-            let follows_type = before == "]" || (self.kind_at(index - 1) == Kind::Word && before != "ref");
-            if after == "=" || (follows_type && matches!(after, "," | ")" | ";")) {
-                names.remove(self.text_at(index));
-            }
-        }
-        names
     }
 
     fn starts_reference(&self, index: usize) -> bool {
@@ -100,6 +89,10 @@ impl<'a> Parser<'a> {
             return None;
         }
         index = self.after(index);
+        if self.text_at(index) == "." && self.kind_at(index + 1) == Kind::Word {
+            index += 2;
+        }
+        index = self.skip_generics(index).unwrap_or(index);
         while self.text_at(index) == "[" {
             index = self.after(index);
         }
