@@ -10,7 +10,7 @@ use super::facts::Facts;
 use super::linear::{Coefficients, Lc, Sums, Wire};
 use super::num::Shared;
 use super::steps::Steps;
-use zksc_witness::program::{Constant, Instr, Kind, Lane, Reg, WordOp};
+use zksc_witness::program::{Constant, Instr, Kind, Lane, LimbOp, Reg, WordOp};
 
 /// How the witness gets a wire's value.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -97,7 +97,30 @@ impl Program {
             (&Instr::Int(value), _) => self.field(value.into()),
             (_, Kind::Field) => self.shared(Instr::ToField(reg), kind),
             (_, Kind::Int) => self.shared(Instr::ToInt(reg), kind),
+            (_, Kind::Limbs(_)) => unreachable!("a list is made with `Pack`"),
         }
+    }
+
+    pub fn limbs(&mut self, op: LimbOp, operands: &[Reg]) -> Reg {
+        let length = |reg: &Reg| if let Kind::Limbs(length) = self.kind(*reg) { length as usize } else { 1 };
+        let length = op
+            .length(&operands.iter().map(length).collect::<Vec<_>>())
+            .expect("the lists suit the operation");
+        self.shared(Instr::Limbs(op, operands.into()), Kind::Limbs(length as u32))
+    }
+
+    /// A list of values of either kind.
+    pub fn pack(&mut self, values: impl IntoIterator<Item = Reg>) -> Reg {
+        let fields: Vec<_> = values.into_iter().map(|value| self.convert(value, Kind::Field)).collect();
+        self.limbs(LimbOp::Pack, &fields)
+    }
+
+    pub fn constants(&mut self, values: impl IntoIterator<Item = Field>) -> Reg {
+        self.limbs(LimbOp::Constants(values.into_iter().map(Constant).collect()), &[])
+    }
+
+    pub fn limb(&mut self, list: Reg, index: usize) -> Reg {
+        self.shared(Instr::Limb(list, index as u32), Kind::Field)
     }
 
     pub fn word(&mut self, op: WordOp, a: Reg, b: Reg) -> Reg {
@@ -108,9 +131,7 @@ impl Program {
     pub fn locate(&mut self, value: Reg, position: usize) -> (Reg, u8) {
         match self.kind(value) {
             Kind::Int => (value, position as u8),
-            Kind::Field => {
-                (self.shared(Instr::Half(value, position >= 128), Kind::Int), (position % 128) as u8)
-            }
+            _ => (self.shared(Instr::Half(value, position >= 128), Kind::Int), (position % 128) as u8),
         }
     }
 
@@ -141,13 +162,28 @@ pub struct Builder<'a> {
     pub shared: Shared,
     pub bits: Bits,
     pub facts: Facts,
+    /// How many terms the products of wide numbers have put in `rows`.
+    pub dense_terms: usize,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(steps: Steps, coefficients: &'a mut Coefficients) -> Self {
         let (program, rows, equations, sums, shared, bits, facts) = Default::default();
         let (origin, hints) = (OriginId(0), vec![Hint::Given]);
-        Self { steps, coefficients, origin, program, hints, rows, equations, sums, shared, bits, facts }
+        Self {
+            steps,
+            coefficients,
+            origin,
+            program,
+            hints,
+            rows,
+            equations,
+            sums,
+            shared,
+            bits,
+            facts,
+            dense_terms: 0,
+        }
     }
 
     pub fn wire(&mut self, hint: Hint) -> Wire {

@@ -9,7 +9,7 @@ use super::builder::{Builder, Equation, Hint};
 use super::linear::{Lc, power_of_two};
 use super::num::Num;
 use super::range::Range;
-use zksc_witness::program::{Arith, Instr, Kind};
+use zksc_witness::program::{Arith, Instr, Kind, Reg};
 
 /// Up to this many bits, a decomposition's range can be tracked.
 const TRACKED_BITS: usize = 125;
@@ -39,13 +39,18 @@ impl Builder<'_> {
         self.decompose_within(num, count, Some(count))
     }
 
-    fn decompose_within(&mut self, num: Num, count: usize, bound: Option<usize>) -> Vec<Bit> {
+    /// New bits, which the witness takes from `value`. Nothing ties them down but that each is a bit.
+    pub fn hinted_bits(&mut self, value: Reg, count: usize) -> Vec<Bit> {
         let bit = |position| {
-            let (reg, position) = self.program.locate(num.reg, position);
+            let (reg, position) = self.program.locate(value, position);
             let wire = self.wire(Hint::Bit(reg, position));
             self.require_bit(Lc::wire(wire))
         };
-        let bits: Vec<_> = (0..count).map(bit).collect();
+        (0..count).map(bit).collect()
+    }
+
+    fn decompose_within(&mut self, num: Num, count: usize, bound: Option<usize>) -> Vec<Bit> {
+        let bits = self.hinted_bits(num.reg, count);
         let lc = self.sums.expand(num.sum).minus(&self.bits_lc(&bits, false));
         self.equations.push(Equation { lc, origin: self.origin, bound });
         bits

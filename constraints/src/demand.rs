@@ -124,7 +124,8 @@ fn pass_value(graph: &Graph, id: NodeId, demands: &mut [Demand], wants_bits: &im
     for (position, operand) in node.op.operands().into_iter().enumerate() {
         read(demands, operand, !wraps);
         let as_bits = match node.op {
-            Op::Binary(And | Or | Xor, ..) => true,
+            Op::Binary(And | Or | Xor, ..) | Op::Concat(_) | Op::Slice(..) => true,
+            Op::Cast(_) if node.ty.is_big() => true,
             Op::Binary(Shl | Shr | Rotl | Rotr, _, count) => graph.constant(count).is_some(),
             Op::Unary(UnaryOp::Not, _) | Op::Cast(_) => demands[id.index()].bits,
             Op::Call(template, _) => wants_bits(template.index(), position),

@@ -33,6 +33,12 @@ impl Lowerer<'_> {
                     pending.push((otherwise, self.given(guard, (condition, false))));
                     pending.push((then, self.given(guard, (condition, true))));
                 }
+                Some(Split::Equal(a, b, holds)) if self.graph[a].ty.is_big() => {
+                    self.enforce_wide_equal(a, b, holds, guard)
+                }
+                Some(Split::Ordered(a, b, strict)) if self.graph[a].ty.is_big() => {
+                    self.enforce_wide_ordered(a, b, strict, guard)
+                }
                 Some(Split::Equal(a, b, true)) => self.enforce_equal(a, b, guard),
                 Some(Split::Equal(a, b, false)) => self.enforce_different(a, b, guard),
                 Some(Split::Ordered(a, b, strict)) => self.enforce_ordered(a, b, strict.into(), guard),

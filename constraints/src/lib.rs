@@ -7,6 +7,7 @@
 //! |---|---|---|
 //! | `linear`, `range`, `builder` | linear combinations, intervals, and the wires and rows so far | |
 //! | `num`, `bits`, `table`, `word`, `decompose`, `divide`, `lookup` | the gadgets | each result is fixed, and in its interval |
+//! | `wide` | the gadgets for wide and modular numbers | the same, and that no sum of limbs wraps round the field |
 //! | `inline`, `demand` | what is needed of each node | nothing that can fail is left out |
 //! | `lower`, `enforce`, `boundary` | a gadget for each node, assertion and call | the right gadget, under the right guard |
 //! | `facts` | the range checks that remain | none is dropped in a circle |
@@ -38,6 +39,7 @@ mod steps;
 mod substitute;
 pub mod table;
 pub mod unit;
+mod wide;
 mod word;
 
 use std::collections::BTreeMap;

@@ -14,6 +14,7 @@ use super::num::Num;
 use super::range::Range;
 use super::steps::Step;
 use super::unit::{Call, Unit};
+use super::wide::{Memo, Wide};
 use super::word::Word;
 use zksc_witness::program::WordOp;
 
@@ -24,6 +25,7 @@ pub enum Value {
     Flag(Flag),
     Word(Box<Word>),
     Field(Box<Num>),
+    Wide(Box<Wide>),
     Parts(Vec<Value>),
 }
 
@@ -51,6 +53,7 @@ pub struct Lowerer<'a> {
     pub calls: Vec<Call>,
     pub enforced: FxHashSet<(Claim, Bit)>,
     pub divisions: FxHashMap<(NodeId, NodeId, Bit), [Num; 2]>,
+    pub wide: Memo,
 }
 
 impl Lowerer<'_> {
@@ -67,6 +70,10 @@ impl Lowerer<'_> {
         };
         let mut value = match node.op {
             Op::Param(_) => unreachable!("parameters come first, and are lowered with the unit's interface"),
+            ref op if graph.is_wide(op, node.ty) => self.wide_node(id, guard),
+            Op::Big(_) | Op::Concat(_) | Op::Slice(..) | Op::MulMod(_) | Op::InvMod(..) => {
+                unreachable!("these are wide")
+            }
             Op::Const(constant) => {
                 let num = self.builder.constant(constant);
                 self.typed(num, node.ty)
@@ -124,6 +131,7 @@ impl Lowerer<'_> {
             Scalar::Bool => Value::Flag(self.builder.num_flag(num)),
             Scalar::Int(int) => Word::of(num, int).into(),
             Scalar::Field => Value::Field(Box::new(num)),
+            Scalar::Wide(_) | Scalar::Mod(_) => unreachable!("a wide number is more than one `Num`"),
         }
     }
 
@@ -181,7 +189,9 @@ impl Lowerer<'_> {
             Value::Flag(flag) => self.builder.flag_num(*flag),
             Value::Word(word) => self.builder.exact(word),
             Value::Field(num) => **num,
-            Value::None | Value::Parts(_) => unreachable!("an operand is computed, and is one value"),
+            Value::None | Value::Wide(_) | Value::Parts(_) => {
+                unreachable!("an operand is computed, and is one word")
+            }
         }
     }
 
@@ -269,6 +279,9 @@ impl Lowerer<'_> {
     }
 
     fn compare(&mut self, left: NodeId, right: NodeId) -> Comparison {
+        if self.graph[left].ty.is_big() {
+            return Comparison::Done(self.wide_equal(left, right));
+        }
         if self.graph[left].ty == Scalar::Bool {
             let (a, b) = (self.flag(left), self.flag(right));
             let differ = self.builder.connect(WordOp::Xor, a, b);
@@ -361,17 +374,26 @@ impl Lowerer<'_> {
         }
     }
 
-    fn lookup(&mut self, node: NodeId, options: &[NodeId], ty: Scalar) -> Value {
+    /// The index, within its options.
+    pub fn index(&mut self, node: NodeId, options: usize) -> Num {
         let index = self.num(node);
-        let range = index.bounds().meet(Range::new(0, options.len() as i128 - 1)).unwrap_or(Range::point(0));
-        let index = self.builder.bounded(index, Some(range));
-        let options: Vec<_> =
-            options[..=range.high as usize].iter().map(|&option| self.num(option)).collect();
-        let chosen = match range.as_point() {
+        let range = index.bounds().meet(Range::new(0, options as i128 - 1)).unwrap_or(Range::point(0));
+        self.builder.bounded(index, Some(range))
+    }
+
+    pub fn pick(&mut self, node: NodeId, index: Num, options: &[Num]) -> Num {
+        match index.bounds().as_point() {
             Some(position) => options[position as usize],
-            None if self.uses_selectors(node, index) => self.builder.lookup_by_selectors(index, &options),
-            None => self.builder.lookup_by_bits(index, &options),
-        };
+            None if self.uses_selectors(node, index) => self.builder.lookup_by_selectors(index, options),
+            None => self.builder.lookup_by_bits(index, options),
+        }
+    }
+
+    fn lookup(&mut self, node: NodeId, options: &[NodeId], ty: Scalar) -> Value {
+        let index = self.index(node, options.len());
+        let options: Vec<_> =
+            options[..=index.bounds().high as usize].iter().map(|&option| self.num(option)).collect();
+        let chosen = self.pick(node, index, &options);
         self.typed(chosen, ty)
     }
 }

@@ -15,6 +15,8 @@ macro_rules! steps {
 }
 
 steps! {
+    /// Makes limbs as wide, and carries as rare, as the field allows.
+    WideLimbs = "wide-limbs" from 0,
     /// Merges small and once-called integer templates into their callers.
     Inline = "inline" from 1,
     /// Tracks intervals tighter than a value's type.

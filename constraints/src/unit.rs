@@ -73,6 +73,9 @@ pub struct TooLarge(pub OriginId);
 /// Bits with no wire take memory too, so there may be only so many. The hashes have two or three a constraint.
 const BITS_PER_CONSTRAINT: usize = 4;
 
+/// The same for the terms of wide products. Those of 2048 bits have 13 a constraint.
+const DENSE_TERMS_PER_CONSTRAINT: usize = 16;
+
 /// Stops a unit that is set to pass the limit, before it is built.
 struct Budget {
     limit: usize,
@@ -91,6 +94,7 @@ impl Budget {
         let (inner, wired) = (builder.bits.inner, builder.bits.wired);
         let least = (builder.rows.len() + inner) * 7 / 8 + (wired - inner) / 2;
         self.called.saturating_add(least) <= self.limit.saturating_add(1024)
+            && builder.dense_terms / DENSE_TERMS_PER_CONSTRAINT <= self.limit.max(DEFAULT_MAX_CONSTRAINTS)
             && builder.bits.len() / BITS_PER_CONSTRAINT <= self.limit.max(DEFAULT_MAX_CONSTRAINTS) * 7 / 8
     }
 
@@ -151,6 +155,7 @@ impl Units {
             calls: vec![],
             enforced: Default::default(),
             divisions: Default::default(),
+            wide: Default::default(),
         };
         let params: Vec<_> =
             graph.ids().take(graph.params.len()).map(|id| lowerer.param(id, is_main)).collect();

@@ -26,6 +26,7 @@ impl Word {
             Scalar::Bool => Self::Bool(false),
             Scalar::Int(_) => Self::Int(0),
             Scalar::Field => Self::Field(Field::zero()),
+            Scalar::Wide(_) | Scalar::Mod(_) => unreachable!("no word is of a big type"),
         }
     }
 
@@ -42,6 +43,7 @@ impl Word {
     pub fn from_field(value: Field, ty: Scalar) -> Option<Self> {
         match ty {
             Scalar::Field => Some(Self::Field(value)),
+            Scalar::Wide(_) | Scalar::Mod(_) => None,
             Scalar::Bool => {
                 Self::Field(value).to_int().filter(|n| matches!(n, 0 | 1)).map(|n| Self::Bool(n == 1))
             }
@@ -141,7 +143,7 @@ pub fn wrap(int: IntType, value: i128) -> i128 {
 pub fn cast(operand: Word, to: Scalar) -> Outcome {
     let word = match to {
         Scalar::Int(int) => operand.to_int().filter(|&value| int.contains(value)).map(Word::Int),
-        Scalar::Bool | Scalar::Field => Word::from_field(operand.to_field(), to),
+        _ => Word::from_field(operand.to_field(), to),
     };
     word.ok_or(FailureKind::DoesNotFit)
 }

@@ -86,8 +86,10 @@ fn check_false_statements(scratch: &Scratch, source: &str) -> usize {
             (first.as_str().unwrap().parse::<BigUint>().unwrap() ^ BigUint::from(1u8)).to_string().into();
         witness(name, &signals.to_string()).exits(1);
     }
-    let unprovable = annotations(source, "unprovable").map(|entry| entry.split_once(' ').unwrap());
-    unprovable.map(|(name, inputs)| witness(name, inputs).exits(1).said("is false")).count()
+    for (name, inputs) in annotations(source, "unprovable").map(|entry| entry.split_once(' ').unwrap()) {
+        witness(name, inputs).exits(1).said("is false");
+    }
+    annotations(source, "unprovable").count()
 }
 
 fn check_signals(scratch: &Scratch, source: &str) {

@@ -6,10 +6,11 @@ use zksc_base::Field;
 use crate::Recipe;
 use crate::program::{Arith, Function, Instr, Kind, Reg, WordOp, int_of};
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 enum Value {
     Int(i128),
     Field(Field),
+    Limbs(Vec<Field>),
 }
 
 struct Frame<'a> {
@@ -30,7 +31,7 @@ impl Recipe {
         assert_eq!(inputs.len(), main.params.len(), "one value for each input");
         let arguments = inputs.iter().zip(&main.params).map(|(input, kind)| match kind {
             Kind::Int => Value::Int(int_of(input)),
-            Kind::Field => Value::Field(*input),
+            Kind::Field | Kind::Limbs(_) => Value::Field(*input),
         });
         let (mut wires, mut inverted) = (vec![Field::ZERO; main.wires as usize], vec![]);
         // Calls may nest more deeply than the machine's stack would allow here.
@@ -76,7 +77,7 @@ impl<'a> Frame<'a> {
     }
 
     fn all(&self, regs: &[Reg]) -> Vec<Value> {
-        regs.iter().map(|reg| self.values[reg.index()]).collect()
+        regs.iter().map(|reg| self.values[reg.index()].clone()).collect()
     }
 
     fn int(&self, reg: Reg) -> i128 {
@@ -89,20 +90,29 @@ impl<'a> Frame<'a> {
         value
     }
 
+    fn limbs(&self, reg: Reg) -> &[Field] {
+        match &self.values[reg.index()] {
+            Value::Limbs(limbs) => limbs,
+            Value::Field(value) => std::slice::from_ref(value),
+            Value::Int(_) => unreachable!("validation checks kinds"),
+        }
+    }
+
     fn evaluate(&self, instr: &Instr) -> Value {
         let word = |reg| self.int(reg) as u64;
         match *instr {
-            Instr::Param(index) => self.arguments[index as usize],
-            Instr::Result(index) => self.results[index as usize],
+            Instr::Param(index) => self.arguments[index as usize].clone(),
+            Instr::Result(index) => self.results[index as usize].clone(),
             Instr::Int(value) => Value::Int(value),
             Instr::Field(constant) => Value::Field(constant.0),
-            Instr::Arith(op, a, b) => match (op, self.values[a.index()]) {
+            Instr::Arith(op, a, b) => match (op, self.values[a.index()].clone()) {
                 (Arith::Add, Value::Int(a)) => Value::Int(a.wrapping_add(self.int(b))),
                 (Arith::Sub, Value::Int(a)) => Value::Int(a.wrapping_sub(self.int(b))),
                 (Arith::Mul, Value::Int(a)) => Value::Int(a.wrapping_mul(self.int(b))),
                 (Arith::Add, Value::Field(a)) => Value::Field(a + self.field(b)),
                 (Arith::Sub, Value::Field(a)) => Value::Field(a - self.field(b)),
                 (Arith::Mul, Value::Field(a)) => Value::Field(a * self.field(b)),
+                (_, Value::Limbs(_)) => unreachable!("validation checks kinds"),
             },
             Instr::Word(op, a, b) => Value::Int(word_op(op, word(a), word(b)).into()),
             Instr::Extract { value, from, bits, signed } => {
@@ -115,9 +125,11 @@ impl<'a> Frame<'a> {
             }
             Instr::IsZero(value) => Value::Int(match self.values[value.index()] {
                 Value::Int(value) => (value == 0).into(),
-                Value::Field(value) => value.is_zero().into(),
+                _ => self.field(value).is_zero().into(),
             }),
-            Instr::Select(condition, a, b) => self.values[if word(condition) != 0 { a } else { b }.index()],
+            Instr::Select(condition, a, b) => {
+                self.values[if word(condition) != 0 { a } else { b }.index()].clone()
+            }
             Instr::ToField(value) => Value::Field(self.int(value).into()),
             Instr::ToInt(value) => Value::Int(int_of(&self.field(value))),
             Instr::Half(value, upper) => {
@@ -129,6 +141,10 @@ impl<'a> Frame<'a> {
                 let entry = usize::try_from(word(index)).ok().and_then(|index| entries.get(index));
                 Value::Field(entry.map_or(Field::ZERO, |entry| entry.0))
             }
+            Instr::Limbs(ref op, ref operands) => {
+                Value::Limbs(op.apply(&operands.iter().map(|&reg| self.limbs(reg)).collect::<Vec<_>>()))
+            }
+            Instr::Limb(list, index) => Value::Field(self.limbs(list)[index as usize]),
             _ => unreachable!("the rest are effects"),
         }
     }

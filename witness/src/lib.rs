@@ -3,15 +3,16 @@
 //! This API is internal to zksc and may change in any release.
 
 mod interpret;
+mod limbs;
 pub mod program;
 pub mod validate;
 
 use serde::{Deserialize, Serialize};
 
-use program::Function;
+use program::{Function, Instr};
 
 const MAGIC: &[u8] = b"zksc-witness";
-const VERSION: u32 = 1;
+const LATEST_VERSION: u32 = 2;
 
 /// A portable witness program.
 ///
@@ -28,16 +29,16 @@ impl Recipe {
     /// in bincode 2's standard encoding.
     pub fn to_bytes(&self) -> Vec<u8> {
         let body = bincode::serde::encode_to_vec(self, bincode::config::standard());
-        [MAGIC, &VERSION.to_le_bytes(), &body.expect("a recipe is plain data")].concat()
+        [MAGIC, &self.version().to_le_bytes(), &body.expect("a recipe is plain data")].concat()
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Recipe, String> {
         let header = bytes.strip_prefix(MAGIC).and_then(|rest| rest.split_first_chunk());
         let (&version, body) = header.ok_or("this is not a witness program")?;
         let version = u32::from_le_bytes(version);
-        if version != VERSION {
+        if !(1..=LATEST_VERSION).contains(&version) {
             return Err(format!(
-                "the witness program is of version {version}, and this zksc reads {VERSION}"
+                "the witness program is of version {version}, and this zksc reads up to {LATEST_VERSION}"
             ));
         }
         let damaged = |why: &str| format!("the witness program is damaged: {why}");
@@ -47,8 +48,17 @@ impl Recipe {
         if length != body.len() {
             return Err(damaged("bytes follow its end"));
         }
+        if version != recipe.version() {
+            return Err(damaged("its instructions are not of its version"));
+        }
         validate::check(&recipe).map_err(damaged)?;
         Ok(recipe)
+    }
+
+    /// The earliest that has all its instructions, so that a circuit that needs no later one is stored as it always was.
+    fn version(&self) -> u32 {
+        let mut instrs = self.functions.iter().flat_map(|function| &function.body);
+        if instrs.any(|instr| matches!(instr, Instr::Limbs(..) | Instr::Limb(..))) { 2 } else { 1 }
     }
 
     pub fn inputs(&self) -> usize {

@@ -23,6 +23,8 @@ pub enum Kind {
     /// 128 bits in two's complement, which hold any sum of words before it is reduced.
     Int,
     Field,
+    /// This many fields. Only `Limbs` and `Limb` take one.
+    Limbs(u32),
 }
 
 /// A field element that is stored as its canonical limbs.
@@ -137,6 +139,39 @@ pub enum Instr {
         words: [Reg; 2],
         lanes: Box<[Lane]>,
     },
+    /// From version 2, as is `Limb`.
+    Limbs(LimbOp, Box<[Reg]>),
+    /// One entry of a list of limbs.
+    Limb(Reg, u32),
+}
+
+/// How to read and write a list of limbs as an integer: the sum of `limb[i] * 2^(width * i)`, where a limb above p / 2
+/// is negative. A result has `count` limbs, each below 2^width, and drops what does not fit them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Radix {
+    pub width: u8,
+    pub count: u32,
+}
+
+/// Makes a list of limbs, which stands for a wide number.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum LimbOp {
+    /// Of its operands, which are fields.
+    Pack,
+    Constants(Box<[Constant]>),
+    /// As polynomials over the field.
+    Arith(Arith),
+    /// The first times a matrix, which the second lists row by row.
+    Combine,
+    /// `carry[i] = (limb[i] + carry[i - 1]) / 2^width`, in the field.
+    Carries(u8),
+    /// The same integer.
+    Digits(Radix),
+    /// Rounded down. A divisor below 1 counts as 1.
+    Quotient(Radix),
+    Remainder(Radix),
+    /// Of the first modulo the second, or zero if there is none.
+    Inverse(Radix),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -157,7 +192,7 @@ macro_rules! operands {
                 smallvec![a, b]
             }
             Instr::Select(a, b, c) => smallvec![a, b, c],
-            Instr::Call { arguments, .. } => arguments.into_iter().collect(),
+            Instr::Call { arguments, .. } | Instr::Limbs(_, arguments) => arguments.into_iter().collect(),
             Instr::Extract { value, .. }
             | Instr::IsZero(value)
             | Instr::ToField(value)
@@ -165,6 +200,7 @@ macro_rules! operands {
             | Instr::Half(value, _)
             | Instr::Inverse(value)
             | Instr::Table(value, _)
+            | Instr::Limb(value, _)
             | Instr::Store { value, .. }
             | Instr::StoreInverse { value, .. }
             | Instr::StoreBits { value, .. } => smallvec![value],

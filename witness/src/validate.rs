@@ -1,10 +1,13 @@
 //! Checks a recipe, so that its machine code stays within its frames and wires whatever file it came from.
 
 use super::Recipe;
-use super::program::{Function, Instr, Kind, Reg};
+use super::program::{Function, Instr, Kind, LimbOp, Reg};
 
 /// Each call takes a little of the machine's stack.
 const MAX_CALL_DEPTH: usize = 20_000;
+
+/// Of all the lists in one function. Each takes 32 bytes of its frame.
+const MAX_LIMBS_IN_FRAME: usize = 1 << 26;
 
 type Check<T = ()> = Result<T, &'static str>;
 
@@ -31,8 +34,14 @@ pub fn check(recipe: &Recipe) -> Check<Vec<Shape>> {
             called: None,
             depth: 1,
         };
+        require(!function.params.iter().any(|kind| matches!(kind, Kind::Limbs(_))), "a parameter is a list")?;
+        let mut limbs = 0;
         for instr in &function.body {
             let kind = checker.instr(instr)?;
+            if let Some(Kind::Limbs(length)) = kind {
+                limbs += length as usize;
+                require(limbs <= MAX_LIMBS_IN_FRAME, "there are too many limbs")?;
+            }
             checker.kinds.push(kind);
         }
         let results = function.results.iter().map(|&reg| checker.kind(reg)).collect::<Check<_>>()?;
@@ -59,8 +68,30 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn kind(&self, reg: Reg) -> Check<Kind> {
+    fn any_kind(&self, reg: Reg) -> Check<Kind> {
         self.kinds.get(reg.index()).copied().flatten().ok_or("an operand is not an earlier value")
+    }
+
+    /// Of an integer or a field.
+    fn kind(&self, reg: Reg) -> Check<Kind> {
+        let kind = self.any_kind(reg)?;
+        require(!matches!(kind, Kind::Limbs(_)), "an operand is of the wrong kind").map(|()| kind)
+    }
+
+    fn length(&self, reg: Reg) -> Check<usize> {
+        let Kind::Limbs(length) = self.any_kind(reg)? else { return Err("an operand is of the wrong kind") };
+        Ok(length as usize)
+    }
+
+    fn limbs(&self, op: &LimbOp, operands: &[Reg]) -> Check<Kind> {
+        let length = |&reg: &Reg| {
+            if *op == LimbOp::Pack { self.expect(&[reg], Kind::Field).map(|()| 1) } else { self.length(reg) }
+        };
+        let length = op.length(&operands.iter().map(length).collect::<Check<Vec<_>>>()?);
+        length
+            .and_then(|length| length.try_into().ok())
+            .map(Kind::Limbs)
+            .ok_or("a list is of the wrong length")
     }
 
     fn expect(&self, regs: &[Reg], kind: Kind) -> Check {
@@ -114,6 +145,10 @@ impl Checker<'_> {
                     "bits are out of range",
                 )?;
                 (self.expect(&words, Int), None)
+            }
+            Instr::Limbs(ref op, ref operands) => (Ok(()), Some(self.limbs(op, operands)?)),
+            Instr::Limb(list, index) => {
+                (require((index as usize) < self.length(list)?, "there is no such limb"), Some(Field))
             }
         };
         operands.map(|()| result)

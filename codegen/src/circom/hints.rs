@@ -3,9 +3,11 @@
 //! An integer is held as its field element. With honest inputs none reaches 2^127, so that is exact. With others the
 //! statements still run, and a constraint fails.
 
+use rustc_hash::FxHashMap;
 use zksc_base::Field;
 
 use super::File;
+use super::limbs::List;
 use super::signals::number;
 use super::template::Writer;
 use zksc_witness::program::{Arith, Constant, Function, Instr, Reg, WordOp};
@@ -33,13 +35,26 @@ function {quotient}(a, b) {{
 
 impl Writer<'_> {
     pub fn hints(&mut self, function: &Function) {
-        let mut called = 0;
+        let (mut called, mut lists) = (0, FxHashMap::<Reg, List>::default());
         for (position, instr) in function.body.iter().enumerate() {
             match *instr {
                 Instr::Int(_) | Instr::Field(_) => {}
                 Instr::Call { wire, .. } => {
                     called = wire as usize;
                     self.call(called);
+                }
+                Instr::Limbs(ref op, ref operands) => {
+                    let operands = operands.iter().map(|reg| {
+                        lists.get(reg).cloned().unwrap_or_else(|| (self.value(function, *reg), 1))
+                    });
+                    let (value, length) = self.file.limbs(op, &operands.collect::<Vec<_>>());
+                    let name = self.file.names.fresh("limbs");
+                    self.lines.push(format!("var {name}[{length}] = {value};"));
+                    lists.insert(Reg(position as u32), (name, length));
+                }
+                Instr::Limb(list, index) => {
+                    self.lines
+                        .push(format!("{}[{position}] = {}[{index}];", self.file.values, lists[&list].0));
                 }
                 _ if instr.is_effect() => self.store(function, instr),
                 _ => {

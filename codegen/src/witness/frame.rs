@@ -1,6 +1,6 @@
 //! Where a function's values live.
 //!
-//! A frame holds the parameters, the results, then a slot for each field and for each integer that outlives its
+//! A frame holds the parameters, the results, then a slot for each field, each limb, and each integer that outlives its
 //! piece. A callee's frame follows its caller's.
 
 use zksc_witness::program::{Function, Instr, Kind};
@@ -16,6 +16,10 @@ pub(super) struct Frame {
     pub size: usize,
     /// With the frames of its callees.
     pub total: usize,
+}
+
+pub(super) fn slots_of(kind: Option<Kind>) -> usize {
+    if let Some(Kind::Limbs(length)) = kind { length as usize } else { 1 }
 }
 
 impl Frame {
@@ -34,20 +38,22 @@ impl Frame {
                 Instr::Int(_) | Instr::Field(_) => false,
                 Instr::ToInt(_) | Instr::Half(..) => true,
                 Instr::IsZero(value) => shape.kinds[value.index()] == Some(Kind::Field),
-                _ => shape.kinds[position] == Some(Kind::Field),
+                _ => matches!(shape.kinds[position], Some(Kind::Field | Kind::Limbs(_))),
             };
         }
         function.results.iter().for_each(|result| stored[result.index()] = true);
 
         let mut size = function.params.len() + function.results.len();
-        let slots = function.body.iter().zip(stored).map(|(instr, stored)| match *instr {
-            Instr::Param(index) => Some(index as usize),
-            Instr::Int(_) | Instr::Field(_) => None,
-            _ => stored.then(|| {
-                size += 1;
-                size - 1
-            }),
-        });
+        let slots =
+            function.body.iter().zip(stored).zip(&shape.kinds).map(|((instr, stored), kind)| match *instr {
+                Instr::Param(index) => Some(index as usize),
+                Instr::Int(_) | Instr::Field(_) => None,
+                _ => stored.then(|| {
+                    let first = size;
+                    size += slots_of(*kind);
+                    first
+                }),
+            });
         let slots = slots.collect();
         Self { slots, wide: widths(function), size, total: size + below }
     }

@@ -53,7 +53,7 @@ impl Generator {
         for ((slot, input), kind) in frames.iter_mut().zip(inputs).zip(&self.params) {
             match kind {
                 Kind::Int => slot.int = support::int_of(input),
-                Kind::Field => slot.field = *input,
+                Kind::Field | Kind::Limbs(_) => slot.field = *input,
             }
         }
         let first = 1 + inputs.len();

@@ -3,10 +3,12 @@
 //! Every pointer that they get is to a frame slot, a wire or a constant, which validation keeps in bounds. Each
 //! instruction has a slot of its own, so a result never overlaps an operand.
 
+use std::ops::Range;
+
 use ark_ff::{AdditiveGroup, Field as _, PrimeField, Zero};
 use zksc_base::Field;
 
-use zksc_witness::program::{self, Constant, Lane};
+use zksc_witness::program::{self, Constant, Lane, LimbOp};
 
 /// One value in a frame. Any bits are a valid `Field` as far as memory safety goes.
 #[derive(Clone, Copy)]
@@ -33,6 +35,19 @@ pub(super) struct Data {
     pub fields: Vec<Field>,
     pub tables: Vec<Box<[Constant]>>,
     pub lanes: Vec<Box<[Lane]>>,
+    pub limb_steps: Vec<LimbStep>,
+}
+
+/// An instruction that makes a list of limbs, and where in the frame it works.
+pub(super) struct LimbStep {
+    pub op: LimbOp,
+    pub operands: Vec<LimbSource>,
+    pub result: usize,
+}
+
+pub(super) enum LimbSource {
+    Slots(Range<usize>),
+    Constant(Field),
 }
 
 pub(super) fn halves(value: u128) -> [u64; 2] {
@@ -116,6 +131,20 @@ unsafe extern "C" fn store_lanes(wire: *mut Field, state: &State, lanes: usize, 
     }
 }
 
+unsafe extern "C" fn limbs(frame: *mut Field, state: &State, step: usize) {
+    let LimbStep { op, operands, result } = &state.data.limb_steps[step];
+    let operands = operands.iter().map(|source| match source {
+        // SAFETY: the frame has these slots, and they hold fields, which nothing writes to while this runs.
+        LimbSource::Slots(slots) => unsafe {
+            std::slice::from_raw_parts(frame.add(slots.start), slots.len())
+        },
+        LimbSource::Constant(value) => std::slice::from_ref(value),
+    });
+    let values = op.apply(&operands.collect::<Vec<_>>());
+    // SAFETY: the frame has as many slots for the result as `LimbOp::length` gave, which is how many there are.
+    unsafe { frame.add(*result).copy_from_nonoverlapping(values.as_ptr(), values.len()) };
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Support {
     Add,
@@ -130,10 +159,11 @@ pub(super) enum Support {
     StoreInverse,
     StoreBits,
     StoreLanes,
+    Limbs,
 }
 
 /// Each function's symbol, address and number of 64-bit arguments, in the order of [`Support`].
-pub(super) fn symbols() -> [(&'static str, *const u8, usize); 12] {
+pub(super) fn symbols() -> [(&'static str, *const u8, usize); 13] {
     [
         ("field_add", add as *const u8, 3),
         ("field_sub", sub as *const u8, 3),
@@ -147,5 +177,6 @@ pub(super) fn symbols() -> [(&'static str, *const u8, usize); 12] {
         ("store_inverse", store_inverse as *const u8, 3),
         ("store_bits", store_bits as *const u8, 3),
         ("store_lanes", store_lanes as *const u8, 5),
+        ("limbs", limbs as *const u8, 3),
     ]
 }

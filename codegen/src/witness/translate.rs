@@ -11,8 +11,8 @@ use cranelift_frontend::FunctionBuilder;
 use cranelift_module::{FuncId, Module};
 use rustc_hash::FxHashMap;
 
-use super::frame::Frame;
-use super::support::{Data, SLOT_BYTES, Support, halves};
+use super::frame::{Frame, slots_of};
+use super::support::{Data, LimbSource, LimbStep, SLOT_BYTES, Support, halves};
 use crate::jit::Jit;
 use zksc_witness::program::{Arith, Function, Instr, Kind, Reg, WordOp};
 use zksc_witness::validate::Shape;
@@ -111,6 +111,27 @@ impl<'a, 'b> Piece<'a, 'b> {
                     [self.state, self.number(self.linker.data.tables.len() as u64), self.low(index)];
                 self.linker.data.tables.push(entries.clone());
                 self.compute(Support::Table, reg, &operands);
+            }
+            Instr::Limb(list, index) => {
+                self.copy((self.slots, self.place(list).1 + index as usize), self.place(reg))
+            }
+            Instr::Limbs(ref op, ref operands) => {
+                let source = |&operand: &Reg| match function.body[operand.index()] {
+                    Instr::Field(constant) => LimbSource::Constant(constant.0),
+                    _ => LimbSource::Slots(
+                        self.place(operand).1
+                            ..self.place(operand).1 + slots_of(self.shape.kinds[operand.index()]),
+                    ),
+                };
+                let step = LimbStep {
+                    op: op.clone(),
+                    operands: operands.iter().map(source).collect(),
+                    result: self.place(reg).1,
+                };
+                let arguments =
+                    [self.slots, self.state, self.number(self.linker.data.limb_steps.len() as u64)];
+                self.linker.data.limb_steps.push(step);
+                self.support(Support::Limbs, &arguments);
             }
             Instr::Result(index) if is_field => self.copy(self.result(index), self.place(reg)),
             ref instr if instr.is_effect() => self.effect(instr),

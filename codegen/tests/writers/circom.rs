@@ -9,13 +9,13 @@ use rand::rngs::StdRng;
 use serde_json::{Map, Value};
 use tempfile::TempDir;
 use zksc_base::Field;
-use zksc_ir::circuit::{self, BINARY_NAMES, Circuit};
+use zksc_ir::circuit::{self, BINARY_NAMES, Circuit, Scalar};
 use zksc_lit_tests::process::{Finish, Finished};
 use zksc_lit_tests::tools;
 use zksc_r1cs::{R1cs, wtns};
 
 use crate::support::solver::{Admitted, System};
-use crate::support::{options, parse, random, with_outputs};
+use crate::support::{options, parse, random, wide, with_outputs};
 use zksc_codegen::circom::{emit, is_array, signal_names};
 use zksc_constraints::compile;
 
@@ -85,6 +85,39 @@ fn every_operator_and_every_kind_of_hint() {
     ));
     let built = Built::new(&circuit, &[]);
     built.agrees(&circuit, &[-1_234_567_890_123_i64, 13, 1 << 59, 17, -5].map(Field::from));
+    // Zero divisors, and inputs far outside their types, must not stop the hints before a constraint fails.
+    for value in [Field::from(0), Field::from(2).inverse().unwrap()] {
+        built.rejects(&vec![value; built.circuit.main.params.len()]);
+    }
+}
+
+#[test]
+fn every_hint_of_wide_numbers() {
+    let (mut text, modular) = (wide::Text::default(), wide::prime("bn254"));
+    let ([a, b], [x, y], big) = (
+        [Scalar::Wide(100); 2].map(|ty| text.input(ty)),
+        [modular; 2].map(|ty| text.input(ty)),
+        text.input(Scalar::Wide(4200)),
+    );
+    let odd = text.add(format!("or {b}, u100 1"));
+    for operation in ["rem A, B", "div A, B", "mul_mod A, A, B", "wrapping_sub B, A", "inv_mod u100 64, B"] {
+        let result = text.add(operation.replace('A', &a).replace('B', &odd));
+        text.result(&result, Scalar::Wide(100));
+    }
+    let difference = text.add(format!("sub {x}, {y}"));
+    let slope = text.add(format!("div {x}, {difference}"));
+    text.result(&slope, modular);
+    let rest = text.add(format!("rem {big}, u4200 {}", wide::prime("p256").highest()));
+    let low = text.add(format!("slice {rest}, 0 : u64"));
+    text.result(&low, Scalar::unsigned(64));
+
+    let circuit = text.circuit();
+    let built = Built::new(&circuit, &[]);
+    let inputs = (0..).map(|seed| text.values(&mut StdRng::seed_from_u64(seed)));
+    inputs
+        .filter(|inputs| circuit::evaluate(&circuit, inputs).is_ok())
+        .take(5)
+        .for_each(|inputs| built.agrees(&circuit, &inputs));
     // Zero divisors, and inputs far outside their types, must not stop the hints before a constraint fails.
     for value in [Field::from(0), Field::from(2).inverse().unwrap()] {
         built.rejects(&vec![value; built.circuit.main.params.len()]);

@@ -6,14 +6,17 @@ use rand::{Rng, SeedableRng};
 use zksc_base::Field;
 use zksc_lit_tests::fuzz;
 
-use crate::support::{Subject, options, parse, random, with_outputs};
+use crate::support::{Subject, options, parse, random, wide, with_outputs};
 use zksc_codegen::witness::{Generator, PIECE, clif};
 use zksc_constraints::compile;
 use zksc_witness::Recipe;
-use zksc_witness::program::{Arith, Constant, Function, Instr, Kind, Lane, Reg, WordOp};
+use zksc_witness::program::{Arith, Constant, Function, Instr, Kind, Lane, LimbOp, Radix, Reg, WordOp};
 
 /// Has every instruction. No later release may run it differently.
 const VERSION_1: &[u8] = include_bytes!("../../../witness/tests/fixtures/version_1.bin");
+
+/// Has every instruction that version 2 adds.
+const VERSION_2: &[u8] = include_bytes!("../../../witness/tests/fixtures/version_2.bin");
 
 fn run(recipe: &Recipe, inputs: &[Field]) -> Vec<Field> {
     assert!(clif(recipe).unwrap().contains("witness0_0"));
@@ -96,6 +99,75 @@ fn version_1_still_runs() {
     assert_eq!(recipe.to_bytes(), VERSION_1);
 }
 
+/// What `VERSION_2` holds. It stores the first two limbs of each list.
+fn every_limb_instruction() -> Recipe {
+    let (radix, list, other) = (Radix { width: 4, count: 2 }, Reg(2), Reg(3));
+    let mut body = vec![
+        Instr::Param(0),
+        Instr::Field(constant(2)),
+        Instr::Limbs(LimbOp::Pack, [Reg(0), Reg(1)].into()),
+        Instr::Limbs(LimbOp::Constants([3, 1, 0, 0].map(constant).into()), [].into()),
+    ];
+    let binary = [Arith::Add, Arith::Sub, Arith::Mul].map(LimbOp::Arith).into_iter().chain([
+        LimbOp::Combine,
+        LimbOp::Quotient(radix),
+        LimbOp::Remainder(radix),
+        LimbOp::Inverse(radix),
+    ]);
+    let unary = [LimbOp::Carries(4), LimbOp::Digits(radix)].map(|op| Instr::Limbs(op, [list].into()));
+    let mut wires = 0;
+    for instr in binary.map(|op| Instr::Limbs(op, [list, other].into())).chain(unary) {
+        let made = Reg(body.len() as u32);
+        body.push(instr);
+        for index in 0..2 {
+            body.extend([
+                Instr::Limb(made, index),
+                Instr::Store { wire: wires, value: Reg(body.len() as u32) },
+            ]);
+            wires += 1;
+        }
+    }
+    Recipe {
+        functions: vec![Function { params: vec![Kind::Field], body, results: vec![], wires }],
+        kept: vec![(1 << wires) - 1],
+    }
+}
+
+#[test]
+fn version_2_still_runs() {
+    let recipe = Recipe::from_bytes(VERSION_2).unwrap();
+    assert_eq!(recipe, every_limb_instruction());
+    // The lists are 224 + 2 * 16 = 256, and 3 + 16 = 19. 256 is 13 * 19 + 9, and 9 * 17 is 1 modulo 19.
+    let expected = [1, 224, 227, 3, 221, 1, 672, 230, 672, 224, 13, 0, 9, 0, 1, 1, 14, 1, 0, 0];
+    assert_eq!(run(&recipe, &[224.into()]), expected.map(Field::from));
+    assert_eq!(recipe.to_bytes(), VERSION_2);
+    run(&recipe, &[-Field::from(77)]);
+
+    let said = |instr| {
+        let mut recipe = every_limb_instruction();
+        recipe.functions[0].body.push(instr);
+        Recipe::from_bytes(&recipe.to_bytes()).unwrap_err()
+    };
+    assert!(said(Instr::Limb(Reg(2), 2)).contains("no such limb"));
+    assert!(said(Instr::Select(Reg(0), Reg(2), Reg(2))).contains("wrong kind"));
+    assert!(said(Instr::Limbs(LimbOp::Pack, [Reg(2)].into())).contains("wrong kind"));
+    assert!(said(Instr::Limbs(LimbOp::Combine, [Reg(3), Reg(2)].into())).contains("wrong length"));
+    assert!(
+        said(Instr::Limbs(LimbOp::Digits(Radix { width: 4, count: 1 << 20 }), [Reg(2)].into()))
+            .contains("wrong length")
+    );
+    let relabelled = [&VERSION_1[..16], &VERSION_2[16..]].concat();
+    assert!(Recipe::from_bytes(&relabelled).unwrap_err().contains("not of its version"));
+}
+
+#[test]
+fn machine_code_agrees_with_the_interpreter_on_wide_numbers() {
+    for mut random in (0..30).map(StdRng::seed_from_u64) {
+        let text = wide::random_text(&mut random, 8);
+        run(&compile(&text.circuit(), &options(2)).unwrap().recipe, &text.values(&mut random));
+    }
+}
+
 #[test]
 fn nothing_traps() {
     for value in [Field::from(0), Field::from(-1), Field::from(64), Field::from(u128::MAX).pow([2])] {
@@ -107,7 +179,7 @@ fn nothing_traps() {
 fn a_damaged_recipe_says_what_is_wrong() {
     let said = |bytes: &[u8]| Recipe::from_bytes(bytes).unwrap_err();
     assert!(said(b"{}").contains("not a witness program"));
-    assert!(said(&[&VERSION_1[..12], &[2, 0, 0, 0]].concat()).contains("of version 2"));
+    assert!(said(&[&VERSION_1[..12], &[3, 0, 0, 0]].concat()).contains("of version 3"));
     assert!(said(&VERSION_1[..40]).contains("cut short"));
     assert!(said(&[VERSION_1, &[0]].concat()).contains("bytes follow"));
     let call =
@@ -171,8 +243,10 @@ fn fuzz_recipes() {
     let mut random = StdRng::seed_from_u64(fuzz::seed());
     let compiled =
         (0..4).map(|_| compile(&random::circuit(&mut random, random::WIDE, 10), &options(0)).unwrap());
-    let seeds: Vec<_> =
-        compiled.map(|compiled| compiled.recipe.to_bytes()).chain([VERSION_1.into()]).collect();
+    let seeds: Vec<_> = compiled
+        .map(|compiled| compiled.recipe.to_bytes())
+        .chain([VERSION_1.into(), VERSION_2.into()])
+        .collect();
     let (mut tried, mut ran) = (0, 0);
     for _ in fuzz::cases(1500) {
         let mut bytes = seeds[tried % seeds.len()].clone();

@@ -3,11 +3,13 @@
 
 mod costs;
 mod forgeries;
+mod lies;
 mod operations;
 mod random;
 mod real_widths;
 #[path = "../support/mod.rs"]
 mod support;
+mod wide;
 
 use ark_ff::{AdditiveGroup, Field as _};
 use support::solver::{Admitted, System};

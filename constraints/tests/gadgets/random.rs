@@ -18,7 +18,7 @@ fn random_options(random: &mut StdRng) -> Options {
     Options { skip, ..options(*[0, 1, 2, 2, 2, 2].choose(random).expect("there are levels")) }
 }
 
-fn seeds(count: u64) -> impl Iterator<Item = StdRng> {
+pub fn seeds(count: u64) -> impl Iterator<Item = StdRng> {
     let scale = std::env::var("ZKSC_RANDOM_GRAPHS").map_or(1, |text| text.parse().expect("it is a number"));
     (0..count * scale).map(StdRng::seed_from_u64)
 }

@@ -2,6 +2,7 @@
 
 pub mod random;
 pub mod solver;
+pub mod wide;
 
 use std::collections::BTreeSet;
 
@@ -75,26 +76,36 @@ impl Subject {
         circuit::results(&self.circuit, inputs).ok().map(|results| [inputs, &results].concat())
     }
 
-    fn holds(&self, witness: &[Field]) -> bool {
+    pub fn holds(&self, witness: &[Field]) -> bool {
         (0..self.compiled.r1cs.constraints()).all(|row| self.compiled.r1cs.holds(row, witness))
     }
 
-    /// The witness program satisfies the constraints just when it should, and then no single wire can change.
+    /// The witness program satisfies the constraints just when it should, and says whether it does.
+    pub fn check_verdict(&self, inputs: &[Field]) -> bool {
+        self.honest_witness(inputs).is_some()
+    }
+
+    /// The same, and then no single wire can change.
     pub fn check_honest(&self, inputs: &[Field]) -> bool {
-        let Some(all) = self.expected(inputs) else {
-            let padded = [inputs, &vec![Field::ZERO; self.circuit.main.results.len()]].concat();
-            assert!(!self.holds(&self.compiled.recipe.run(&padded)), "accepted {}", self.context(inputs));
-            return false;
-        };
-        let witness = self.compiled.recipe.run(&all);
-        assert!(self.holds(&witness), "rejected {}", self.context(&all));
+        let Some(witness) = self.honest_witness(inputs) else { return false };
         assert_eq!(
             loose_wire(&self.compiled.r1cs, witness, 1 + inputs.len()),
             None,
             "{}",
-            self.context(&all)
+            self.context(inputs)
         );
         true
+    }
+
+    fn honest_witness(&self, inputs: &[Field]) -> Option<Vec<Field>> {
+        let Some(all) = self.expected(inputs) else {
+            let padded = [inputs, &vec![Field::ZERO; self.circuit.main.results.len()]].concat();
+            assert!(!self.holds(&self.compiled.recipe.run(&padded)), "accepted {}", self.context(inputs));
+            return None;
+        };
+        let witness = self.compiled.recipe.run(&all);
+        assert!(self.holds(&witness), "rejected {}", self.context(&all));
+        Some(witness)
     }
 
     /// Every choice of a value of its type for each input, with `fields` standing for the field.

@@ -81,7 +81,7 @@ impl Maker<'_> {
             Scalar::Bool => &[And, Or, Xor, Eq, Ne][..],
             Scalar::Field if choices.contains(&Add) => &[Add, Sub, Mul, Mul, Div, Eq],
             Scalar::Field => &[Eq, Ne],
-            Scalar::Int(_) => choices,
+            _ => choices,
         }
         .choose(self.random)
         .expect("there are operators");

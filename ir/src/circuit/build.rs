@@ -2,6 +2,7 @@
 
 use std::hash::BuildHasher;
 
+use num_bigint::BigUint;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use zksc_base::{BinaryOp, FailureKind, Field, IntType, UnaryOp};
 
@@ -60,6 +61,14 @@ impl Builder {
         self.share(Op::Const(word.to_field()), ty, None)
     }
 
+    pub fn big(&mut self, value: BigUint, ty: Scalar) -> NodeId {
+        self.share(Op::Big(value), ty, None)
+    }
+
+    pub fn zero(&mut self, ty: Scalar) -> NodeId {
+        if ty.is_big() { self.big(BigUint::ZERO, ty) } else { self.constant(Word::zero(ty), ty) }
+    }
+
     pub fn bool(&mut self, value: bool) -> NodeId {
         self.constant(Word::Bool(value), Scalar::Bool)
     }
@@ -77,9 +86,7 @@ impl Builder {
     }
 
     pub fn binary(&mut self, op: BinaryOp, left: NodeId, right: NodeId) -> NodeId {
-        use BinaryOp::*;
-        let ty = if matches!(op, Eq | Ne | Lt | Le | Gt | Ge) { Scalar::Bool } else { self.ty(left) };
-        self.add(Op::Binary(op, left, right), ty)
+        self.add(Op::Binary(op, left, right), self.ty(left).result_of(op))
     }
 
     pub fn not(&mut self, operand: NodeId) -> NodeId {
@@ -149,7 +156,7 @@ impl Builder {
                 let zero = self.constant(Word::zero(Scalar::Field), Scalar::Field);
                 self.share(Op::ToBits(zero, count), ty, None)
             }
-            _ => self.constant(Word::zero(ty), ty),
+            _ => self.zero(ty),
         }
     }
 

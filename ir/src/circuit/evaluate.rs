@@ -1,5 +1,6 @@
 //! The meaning of a circuit: its nodes, run in order.
 
+use num_bigint::BigUint;
 use zksc_base::{FailureKind, Field, Span};
 
 use super::{Circuit, Graph, Node, NodeId, Op, OriginId};
@@ -63,6 +64,7 @@ fn run(circuit: &Circuit, graph: &Graph, arguments: &[Word]) -> Result<Vec<Word>
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
     One(Word),
+    Big(BigUint),
     Several(Box<[Word]>),
 }
 
@@ -74,7 +76,7 @@ impl Values {
     pub fn word(&self, id: NodeId) -> Word {
         match &self.0[id.index()] {
             Value::One(word) => *word,
-            Value::Several(_) => unreachable!("only `Part` reads a node with several results"),
+            Value::Big(_) | Value::Several(_) => unreachable!("the verifier has checked that this is a word"),
         }
     }
 
@@ -98,6 +100,17 @@ impl Values {
                 let bits = arith::to_bits(self.word(operand).to_field(), count as usize);
                 let bits = bits.map(|bits| Value::Several(bits.into_iter().map(Word::Bool).collect()));
                 (bits.map_err(|kind| (kind, vec![])), several(vec![Word::Bool(false); count as usize]))
+            }
+            op if graph.is_wide(op, node.ty) => {
+                let outcome = graph
+                    .compute_wide(op, node.ty, |id| Some(self.0[id.index()].clone()))
+                    .expect("its operands come first");
+                let zero = if node.ty.is_big() {
+                    Value::Big(BigUint::ZERO)
+                } else {
+                    Value::One(Word::zero(node.ty))
+                };
+                (outcome.map_err(|kind| (kind, vec![])), zero)
             }
             _ => {
                 let word = self.single(graph, node, arguments);
@@ -140,9 +153,14 @@ impl Values {
             }
             Op::Part(whole, offset) => match &self.0[whole.index()] {
                 Value::Several(parts) => Ok(parts[*offset as usize]),
-                Value::One(_) => unreachable!("a verified `Part` reads a node with several results"),
+                Value::One(_) | Value::Big(_) => {
+                    unreachable!("a verified `Part` reads a node with several results")
+                }
             },
             Op::ToBits(..) | Op::Call(..) => unreachable!("these have several results"),
+            Op::Big(_) | Op::Concat(_) | Op::Slice(..) | Op::MulMod(_) | Op::InvMod(..) => {
+                unreachable!("these are wide")
+            }
         }
     }
 }

@@ -5,14 +5,16 @@
 use ark_ff::{BigInteger, PrimeField};
 use zksc_base::{BinaryOp, UnaryOp};
 
-use super::{Builder, NodeId, Op, Scalar};
+use super::{Builder, NodeId, Op, Scalar, Value};
 use crate::arith::{self, Outcome, Word};
 
 impl Builder {
     pub(super) fn fold(&mut self, op: &Op, ty: Scalar) -> Option<NodeId> {
         if let Some(outcome) = self.compute(op, ty) {
             return Some(match outcome {
-                Ok(word) => self.constant(word, ty),
+                Ok(Value::One(word)) => self.constant(word, ty),
+                Ok(Value::Big(value)) => self.big(value, ty),
+                Ok(Value::Several(_)) => unreachable!("a constant is one value"),
                 Err(kind) => {
                     let never = self.bool(false);
                     self.assert(never, kind);
@@ -44,9 +46,15 @@ impl Builder {
     }
 
     /// The outcome of an operation on constants.
-    fn compute(&self, op: &Op, ty: Scalar) -> Option<Outcome> {
+    fn compute(&self, op: &Op, ty: Scalar) -> Option<Outcome<Value>> {
         let known = |id| self.graph.constant(id);
-        Some(match *op {
+        if self.graph.is_wide(op, ty) && !matches!(op, Op::Big(_)) {
+            let value = |id| {
+                known(id).map(Value::One).or_else(|| self.graph.big_constant(id).cloned().map(Value::Big))
+            };
+            return self.graph.compute_wide(op, ty, value);
+        }
+        let outcome = match *op {
             Op::Unary(op, operand) => arith::unary(op, ty, known(operand)?),
             Op::Binary(op, left, right) => arith::binary(op, self.ty(left), known(left)?, known(right)?),
             Op::Cast(operand) => arith::cast(known(operand)?, ty),
@@ -63,7 +71,8 @@ impl Builder {
                 Ok(Word::Bool(known(operand)?.to_field().into_bigint().get_bit(position as usize)))
             }
             _ => return None,
-        })
+        };
+        Some(outcome.map(Value::One))
     }
 
     fn is(&self, id: NodeId, value: i128) -> bool {
@@ -81,7 +90,7 @@ impl Builder {
     fn fold_binary(&mut self, op: BinaryOp, left: NodeId, right: NodeId) -> Option<NodeId> {
         use BinaryOp::*;
         let ty = self.ty(left);
-        let rank = |id| (matches!(self.graph[id].op, Op::Const(_)), id);
+        let rank = |id| (matches!(self.graph[id].op, Op::Const(_) | Op::Big(_)), id);
         let (op, left, right, negated) = match op {
             Ne if ty == Scalar::Bool => (Xor, left, right, false),
             Eq if ty == Scalar::Bool => (Xor, left, right, true),
@@ -103,7 +112,7 @@ impl Builder {
         use BinaryOp::*;
         match op {
             And | Or => Some(operand),
-            Sub | WrappingSub | Xor => Some(self.constant(Word::zero(self.ty(operand)), self.ty(operand))),
+            Sub | WrappingSub | Xor => Some(self.zero(self.ty(operand))),
             Eq | Lt => Some(self.bool(op == Eq)),
             _ => None,
         }
@@ -113,11 +122,15 @@ impl Builder {
         use BinaryOp::*;
         let ty = self.ty(left);
         if self.complement(left) == Some(right) || self.complement(right) == Some(left) {
-            let zero = matches!(op, And | Or | Xor).then(|| self.constant(Word::zero(ty), ty))?;
+            let zero = matches!(op, And | Or | Xor).then(|| self.zero(ty))?;
             return Some(if op == And { zero } else { self.not(zero) });
         }
         let ones = ty.bounds().map(|(lowest, highest)| lowest + highest);
-        match (op, self.graph.constant(right)?.to_int()?) {
+        let small = |value| i128::try_from(value).ok();
+        match (
+            op,
+            self.graph.big_constant(right).map_or_else(|| self.graph.constant(right)?.to_int(), small)?,
+        ) {
             (Add | Sub | WrappingAdd | WrappingSub | Or | Xor | Shl | Shr | Rotl | Rotr, 0) => Some(left),
             (Mul | WrappingMul | Div, 1) => Some(left),
             (Mul | WrappingMul | And, 0) => Some(right),
@@ -131,6 +144,12 @@ impl Builder {
     fn fold_cast(&mut self, operand: NodeId, to: Scalar) -> Option<NodeId> {
         match self.graph[operand].op {
             _ if self.ty(operand) == to => Some(operand),
+            // A big type reads a negative number, or a field element near p, in a way of its own.
+            Op::Cast(inner) if [self.ty(inner), self.ty(operand), to].into_iter().any(Scalar::is_big) => {
+                let is_unsigned =
+                    [inner, operand].into_iter().all(|id| self.ty(id).unsigned_bits().is_some());
+                (is_unsigned && self.ty(inner).fits(self.ty(operand))).then(|| self.cast(inner, to))
+            }
             Op::Cast(inner) if self.ty(inner).fits(self.ty(operand)) => Some(self.cast(inner, to)),
             _ => None,
         }

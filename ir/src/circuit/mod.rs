@@ -12,6 +12,7 @@ mod print;
 mod query;
 mod scan;
 mod verify;
+mod wide;
 
 pub use build::Builder;
 pub use evaluate::{Value, Values, Violation, evaluate, results};
@@ -21,7 +22,8 @@ pub use poseidon::POSEIDON;
 pub use print::BINARY_NAMES;
 pub use verify::verify;
 
-use zksc_base::{BinaryOp, FailureKind, Field, IntType, Span, Type, UnaryOp, id};
+use num_bigint::BigUint;
+use zksc_base::{BinaryOp, FailureKind, Field, IntType, Modulus, Span, Type, UnaryOp, id};
 
 id!(
     /// An index into [`Graph::nodes`]. A node's operands and guard come before it.
@@ -96,6 +98,9 @@ pub enum Scalar {
     Bool,
     Int(IntType),
     Field,
+    /// An unsigned integer of this many bits, which the circuit holds in limbs. No parameter or result is one, or a `Mod`.
+    Wide(u16),
+    Mod(Modulus),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -136,4 +141,14 @@ pub enum Op {
     /// Its results are read with `Part`. It has no guard of its own.
     Call(TemplateId, Box<[NodeId]>),
     Part(NodeId, u32),
+    /// A constant of type `Wide` or `Mod`.
+    Big(BigUint),
+    /// Unsigned integers side by side, least significant first. Their widths add up to the node's.
+    Concat(Box<[NodeId]>),
+    /// As many bits of an unsigned integer as the node's type has, from this position up.
+    Slice(NodeId, u32),
+    /// The product of the first two modulo the third, all of one `Wide` type. Fails if that is zero.
+    MulMod([NodeId; 3]),
+    /// The inverse of the first modulo the second. Fails if there is none.
+    InvMod(NodeId, NodeId),
 }

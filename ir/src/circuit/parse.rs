@@ -1,9 +1,9 @@
 //! Reads a circuit's text form as it is written, without folding anything.
 
-use ark_ff::PrimeField;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
-use zksc_base::{BinaryOp, Diagnostic, FailureKind, Field, FileId, IntType, Type, UnaryOp};
+use zksc_base::limits::MAX_WIDE_BITS;
+use zksc_base::{BinaryOp, Diagnostic, FailureKind, Field, FileId, IntType, Modulus, Type, UnaryOp, big};
 
 use super::print::{BINARY_NAMES, FAILURE_NAMES, ROLE_NAMES};
 use super::scan::{Parsed, Scanner};
@@ -37,7 +37,7 @@ struct Parser<'a> {
     graph: Graph,
     /// The first node of each name, and how many it covers.
     names: FxHashMap<String, (usize, usize)>,
-    constants: FxHashMap<(Field, Scalar), NodeId>,
+    constants: FxHashMap<(Op, Scalar), NodeId>,
 }
 
 impl Parser<'_> {
@@ -103,6 +103,8 @@ impl Parser<'_> {
             Scalar::Bool => Type::Bool,
             Scalar::Int(int) => Type::Int(int),
             Scalar::Field => Type::Field,
+            Scalar::Wide(bits) => Type::Wide(bits),
+            Scalar::Mod(modulus) => Type::Mod(modulus),
         };
         if !self.scanner.eat("[") {
             return Ok((ty, vec![scalar]));
@@ -121,13 +123,25 @@ impl Parser<'_> {
     }
 
     fn scalar(&mut self) -> Parsed<Scalar> {
+        if self.scanner.eat("mod") {
+            self.scanner.expect("<")?;
+            let modulus = self.natural(|value| value.bit(0) && big::is_prime(value), "an odd prime")?;
+            self.scanner.expect(">")?;
+            return Ok(Scalar::Mod(Modulus::new(modulus)));
+        }
         let scalar = match self.scanner.peek() {
             "bool" => Some(Scalar::Bool),
             "field" => Some(Scalar::Field),
             "int" => Some(Scalar::Int(IntType::INT)),
-            word => (word.strip_prefix(['u', 'i']).and_then(|bits| bits.parse().ok()))
-                .filter(|bits| (1..=64).contains(bits))
-                .map(|bits| Scalar::Int(IntType { bits, signed: word.starts_with('i') })),
+            word => match word
+                .split_at_checked(1)
+                .and_then(|(letter, bits)| Some((letter, bits.parse().ok()?)))
+            {
+                Some(("i", bits @ 1..=64)) => Some(Scalar::Int(IntType { bits: bits as u8, signed: true })),
+                Some(("u", bits @ 1..=MAX_WIDE_BITS)) => Some(Scalar::unsigned(bits)),
+                Some(("w", bits @ 1..=64)) => Some(Scalar::Wide(bits as u16)),
+                _ => None,
+            },
         };
         let scalar = scalar.ok_or_else(|| self.scanner.expected("a type"))?;
         self.scanner.take();
@@ -183,6 +197,10 @@ impl Parser<'_> {
             "to_bits" => Op::ToBits(self.leading()?, self.count()? as u32),
             "from_bits" => Op::FromBits(self.list(Self::operand)?.into()),
             "call" => Op::Call(self.template()?, self.list(Self::operand)?.into()),
+            "concat" => Op::Concat(self.list(Self::operand)?.into()),
+            "slice" => Op::Slice(self.leading()?, self.scanner.number()?),
+            "mul_mod" => Op::MulMod([self.leading()?, self.leading()?, self.operand()?]),
+            "inv_mod" => Op::InvMod(self.leading()?, self.operand()?),
             "part" => Op::Part(self.leading()?, self.scanner.number()?),
             _ => return Err(self.scanner.error(start, "expected an operation")),
         })
@@ -234,28 +252,35 @@ impl Parser<'_> {
 
     fn constant(&mut self) -> Parsed<NodeId> {
         let start = self.scanner.position;
-        let (ty, value) = match self.scanner.keyword(&[(true, "true"), (false, "false")]) {
-            Some(truth) => (Scalar::Bool, truth.into()),
-            None => (self.scalar().map_err(|_| self.scanner.expected("a value"))?, self.element()?),
+        let (ty, op) = match self.scanner.keyword(&[(true, "true"), (false, "false")]) {
+            Some(truth) => (Scalar::Bool, Op::Const(truth.into())),
+            None => match self.scalar().map_err(|_| self.scanner.expected("a value"))? {
+                ty if ty.is_big() => (ty, Op::Big(self.natural(|_| true, "a number in range")?)),
+                ty => (ty, Op::Const(self.element()?)),
+            },
         };
-        if let Some(&known) = self.constants.get(&(value, ty)) {
+        if let Some(&known) = self.constants.get(&(op.clone(), ty)) {
             return Ok(known);
         }
         let origin = self.origin(start);
-        let id = self.push(Node { op: Op::Const(value), ty, guard: None, origin });
-        self.constants.insert((value, ty), id);
+        let id = self.push(Node { op: op.clone(), ty, guard: None, origin });
+        self.constants.insert((op, ty), id);
         Ok(id)
     }
 
     fn element(&mut self) -> Parsed<Field> {
-        const DIGITS_OF_P: usize = 77;
         let negative = self.scanner.eat("-");
-        let digits = Some(self.scanner.peek()).filter(|digits| digits.len() <= DIGITS_OF_P);
-        let size = digits.and_then(|digits| digits.parse::<BigUint>().ok());
-        let value = size.and_then(|size| Field::from_bigint(size.try_into().ok()?));
-        let value = value.ok_or_else(|| self.scanner.expected("a number below p"))?;
-        self.scanner.take();
+        let value = Field::from(self.natural(|size| *size <= Scalar::Field.highest(), "a number below p")?);
         Ok(if negative { -value } else { value })
+    }
+
+    fn natural(&mut self, suits: impl Fn(&BigUint) -> bool, what: &str) -> Parsed<BigUint> {
+        let digits = Some(self.scanner.peek()).filter(|digits| digits.len() <= MAX_WIDE_BITS / 3);
+        let value = digits.and_then(|digits| digits.parse::<BigUint>().ok());
+        let value = value.filter(|value| value.bits() as usize <= MAX_WIDE_BITS && suits(value));
+        let value = value.ok_or_else(|| self.scanner.expected(what))?;
+        self.scanner.take();
+        Ok(value)
     }
 
     fn define(&mut self, name: String, first: usize, count: usize, start: usize) -> Parsed<()> {

@@ -85,6 +85,9 @@ impl Display for Scalar {
             Self::Bool => f.write_str("bool"),
             Self::Int(int) => int.fmt(f),
             Self::Field => f.write_str("field"),
+            Self::Wide(bits @ ..=64) => write!(f, "w{bits}"),
+            Self::Wide(bits) => write!(f, "u{bits}"),
+            Self::Mod(modulus) => write!(f, "mod<{}>", modulus.value()),
         }
     }
 }
@@ -150,7 +153,7 @@ impl<'a> Body<'a> {
         let mut next = 0;
         let number = |node: &super::Node| {
             let number = next;
-            next += u32::from(!matches!(node.op, Op::Param(_) | Op::Const(_) | Op::Assert(..)));
+            next += u32::from(!matches!(node.op, Op::Param(_) | Op::Const(_) | Op::Big(_) | Op::Assert(..)));
             number
         };
         Self { graph, params, templates, numbers: graph.nodes.iter().map(number).collect() }
@@ -165,6 +168,7 @@ impl<'a> Body<'a> {
                 Some(number) => format!("{} {number}", node.ty),
                 None => format!("{} {value}", node.ty),
             },
+            Op::Big(ref value) => format!("{} {value}", node.ty),
             _ => format!("%{}", self.numbers[id.index()]),
         }
     }
@@ -176,7 +180,7 @@ impl<'a> Body<'a> {
     fn operation(&self, op: &Op) -> Option<String> {
         let operands = self.list(&op.operands());
         Some(match op {
-            Op::Param(_) | Op::Const(_) => return None,
+            Op::Param(_) | Op::Const(_) | Op::Big(_) => return None,
             Op::Unary(UnaryOp::Neg, _) => format!("neg {operands}"),
             Op::Unary(UnaryOp::Not, _) => format!("not {operands}"),
             Op::Binary(op, ..) => format!("{} {operands}", name_in(&BINARY_NAMES, op)?),
@@ -190,6 +194,10 @@ impl<'a> Body<'a> {
             Op::ToBits(_, count) => format!("to_bits {operands}, {count}"),
             Op::FromBits(_) => format!("from_bits ({operands})"),
             Op::Call(template, _) => format!("call @{}({operands})", self.templates[template.index()]),
+            Op::Concat(_) => format!("concat ({operands})"),
+            Op::Slice(_, from) => format!("slice {operands}, {from}"),
+            Op::MulMod(_) => format!("mul_mod {operands}"),
+            Op::InvMod(..) => format!("inv_mod {operands}"),
             Op::Part(_, position) => format!("part {operands}, {position}"),
         })
     }

@@ -9,18 +9,28 @@ use super::{Circuit, Graph, Node, NodeId, Op, Scalar};
 use crate::arith::{self, FIELD_BITS, Word};
 
 impl Scalar {
-    /// The least and greatest value, unless it is the field.
+    /// The least and greatest value, unless it is the field or a big type.
     pub fn bounds(self) -> Option<(i128, i128)> {
         match self {
             Self::Bool => Some((0, 1)),
             Self::Int(int) => Some((int.lowest(), int.highest())),
-            Self::Field => None,
+            Self::Field | Self::Wide(_) | Self::Mod(_) => None,
         }
+    }
+
+    /// The type that an operator gives, for a left operand of this one.
+    pub fn result_of(self, op: BinaryOp) -> Self {
+        use BinaryOp::*;
+        if matches!(op, Eq | Ne | Lt | Le | Gt | Ge) { Self::Bool } else { self }
     }
 
     /// Whether a cast to `other` always succeeds.
     pub fn fits(self, other: Self) -> bool {
         match (self.bounds(), other.bounds()) {
+            (inner, _) if self.is_big() || other.is_big() => {
+                other.convert(inner.map_or(0, |inner| inner.0).into()).is_ok()
+                    && self.highest() <= other.highest()
+            }
             (_, None) => true,
             (None, Some(_)) => false,
             (Some(inner), Some(outer)) => outer.0 <= inner.0 && inner.1 <= outer.1,
@@ -31,17 +41,18 @@ impl Scalar {
 impl Op {
     pub fn operands(&self) -> SmallVec<[NodeId; 4]> {
         match self {
-            Self::Param(_) | Self::Const(_) => smallvec![],
+            Self::Param(_) | Self::Const(_) | Self::Big(_) => smallvec![],
             Self::Unary(_, a)
             | Self::Cast(a)
             | Self::Below(a, _)
             | Self::Assert(a, _)
             | Self::ToBits(a, _)
+            | Self::Slice(a, _)
             | Self::Part(a, _) => smallvec![*a],
-            Self::Binary(_, a, b) => smallvec![*a, *b],
-            Self::Select(a, b, c) => smallvec![*a, *b, *c],
+            Self::Binary(_, a, b) | Self::InvMod(a, b) => smallvec![*a, *b],
+            Self::Select(a, b, c) | Self::MulMod([a, b, c]) => smallvec![*a, *b, *c],
             Self::Lookup(index, options) => std::iter::once(index).chain(options).copied().collect(),
-            Self::FromBits(all) | Self::Call(_, all) => SmallVec::from_slice(all),
+            Self::FromBits(all) | Self::Concat(all) | Self::Call(_, all) => SmallVec::from_slice(all),
         }
     }
 
@@ -50,17 +61,18 @@ impl Op {
         let mut op = self.clone();
         let mut update = |operand: &mut NodeId| *operand = change(*operand);
         match &mut op {
-            Self::Param(_) | Self::Const(_) => {}
+            Self::Param(_) | Self::Const(_) | Self::Big(_) => {}
             Self::Unary(_, a)
             | Self::Cast(a)
             | Self::Below(a, _)
             | Self::Assert(a, _)
             | Self::ToBits(a, _)
+            | Self::Slice(a, _)
             | Self::Part(a, _) => update(a),
-            Self::Binary(_, a, b) => [a, b].into_iter().for_each(update),
-            Self::Select(a, b, c) => [a, b, c].into_iter().for_each(update),
+            Self::Binary(_, a, b) | Self::InvMod(a, b) => [a, b].into_iter().for_each(update),
+            Self::Select(a, b, c) | Self::MulMod([a, b, c]) => [a, b, c].into_iter().for_each(update),
             Self::Lookup(index, options) => std::iter::once(index).chain(options).for_each(update),
-            Self::FromBits(all) | Self::Call(_, all) => all.iter_mut().for_each(update),
+            Self::FromBits(all) | Self::Concat(all) | Self::Call(_, all) => all.iter_mut().for_each(update),
         }
         op
     }
@@ -101,15 +113,23 @@ impl Graph {
     pub fn can_fail(&self, op: &Op, ty: Scalar) -> bool {
         use BinaryOp::*;
         match (op, ty) {
-            (Op::Unary(UnaryOp::Neg, _) | Op::Binary(Add | Sub | Mul, ..), Scalar::Int(_)) => true,
+            (
+                Op::Unary(UnaryOp::Neg, _) | Op::Binary(Add | Sub | Mul, ..),
+                Scalar::Int(_) | Scalar::Wide(_),
+            ) => true,
+            (
+                &(Op::Binary(Div | Rem, _, divisor) | Op::MulMod([_, _, divisor])),
+                Scalar::Wide(_) | Scalar::Mod(_),
+            ) => self.big_constant(divisor).is_none_or(|value| value.bits() == 0),
             (&Op::Binary(Div | Rem, _, divisor), _) => {
                 self.constant(divisor).is_none_or(|word| word == Word::zero(ty) || word == Word::Int(-1))
             }
-            (&Op::Binary(Shl | Shr | Rotl | Rotr, _, count), Scalar::Int(int)) => {
-                !matches!(self.constant(count), Some(Word::Int(count)) if (0..int.bits.into()).contains(&count))
+            (&Op::Binary(Shl | Shr | Rotl | Rotr, _, count), _) => {
+                let width = if let Scalar::Int(int) = ty { int.bits.into() } else { ty.bits() as i128 };
+                !matches!(self.constant(count), Some(Word::Int(count)) if (0..width).contains(&count))
             }
             (&Op::Cast(operand), _) => !self[operand].ty.fits(ty),
-            (Op::Below(..) | Op::Assert(..), _) => true,
+            (Op::Below(..) | Op::Assert(..) | Op::InvMod(..), _) => true,
             (&Op::ToBits(operand, count), _) => match self.constant(operand) {
                 Some(word) => arith::to_bits(word.to_field(), count as usize).is_err(),
                 None => (count as usize) < FIELD_BITS,

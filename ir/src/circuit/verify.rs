@@ -36,7 +36,9 @@ fn check_ends(graph: &Graph) -> Check {
     }
     require(seen.iter().all(|&count| count == 1), "each parameter needs exactly one node")?;
     let is_value = |id: &NodeId| graph.nodes.get(id.index()).is_some_and(|node| node.op.gives_value());
-    require(graph.results.iter().all(is_value), "a result is not a value")
+    require(graph.results.iter().all(is_value), "a result is not a value")?;
+    let mut ends = graph.params.iter().copied().chain(graph.results.iter().map(|&result| graph[result].ty));
+    require(!ends.any(Scalar::is_big), "a parameter or a result cannot be wide or modular")
 }
 
 fn check_node(graph: &Graph, id: NodeId, templates: &[Template]) -> Check {
@@ -55,7 +57,7 @@ fn check_node(graph: &Graph, id: NodeId, templates: &[Template]) -> Check {
     require(ty == node.ty || !node.op.gives_value(), "the result is not of the stated type")
 }
 
-/// The type that the node's operands give it. For a constant, a cast and `Below` that is the stated one.
+/// The type that the node's operands give it. For a constant, a cast, `Below`, `Concat` and `Slice` that is the stated one.
 pub(super) fn result_type(graph: &Graph, node: &Node, templates: &[Template]) -> Check<Scalar> {
     let ty = |id: &NodeId| graph[*id].ty;
     let typed = |holds, ty| require(holds, "the operands are of the wrong types").map(|()| ty);
@@ -65,7 +67,24 @@ pub(super) fn result_type(graph: &Graph, node: &Node, templates: &[Template]) ->
             Word::from_field(*value, node.ty).map(|_| node.ty).ok_or("the constant is out of range")
         }
         Op::Unary(UnaryOp::Neg, operand) => typed(ty(operand) != Scalar::Bool, ty(operand)),
-        Op::Unary(UnaryOp::Not, operand) => typed(ty(operand) != Scalar::Field, ty(operand)),
+        Op::Unary(UnaryOp::Not, operand) => typed(!is_field(ty(operand)), ty(operand)),
+        Op::Big(value) => {
+            require(node.ty.is_big() && *value <= node.ty.highest(), "the constant is out of range")
+                .map(|()| node.ty)
+        }
+        Op::Concat(parts) => {
+            let width: Option<usize> = parts.iter().map(|part| ty(part).unsigned_bits()).sum();
+            typed(width.is_some() && width == node.ty.unsigned_bits(), node.ty)
+        }
+        Op::Slice(operand, from) => {
+            let widths = ty(operand).unsigned_bits().zip(node.ty.unsigned_bits());
+            typed(widths.is_some_and(|(whole, part)| *from as usize + part <= whole), node.ty)
+        }
+        Op::MulMod([first, ..]) | Op::InvMod(first, _) => typed(
+            matches!(ty(first), Scalar::Wide(_))
+                && node.op.operands().iter().all(|other| ty(other) == ty(first)),
+            ty(first),
+        ),
         Op::Binary(op, left, right) => {
             let (holds, result) = binary_type(*op, ty(left), ty(right));
             typed(holds, result)
@@ -74,7 +93,8 @@ pub(super) fn result_type(graph: &Graph, node: &Node, templates: &[Template]) ->
         Op::Select(condition, then, otherwise) => {
             typed(ty(condition) == Scalar::Bool && ty(then) == ty(otherwise), ty(then))
         }
-        Op::Below(_, limit) => {
+        Op::Below(operand, limit) => {
+            typed(!ty(operand).is_big(), node.ty)?;
             let fits =
                 matches!(node.ty, Scalar::Int(int) if *limit > 0 && int.contains(i128::from(*limit) - 1));
             require(fits, "the limit must be positive, and fit an integer type").map(|()| node.ty)
@@ -102,15 +122,19 @@ pub(super) fn result_type(graph: &Graph, node: &Node, templates: &[Template]) ->
     }
 }
 
+fn is_field(ty: Scalar) -> bool {
+    matches!(ty, Scalar::Field | Scalar::Mod(_))
+}
+
 /// Whether the operands suit the operator, and the result's type.
 fn binary_type(op: BinaryOp, left: Scalar, right: Scalar) -> (bool, Scalar) {
     use BinaryOp::*;
-    let is_int = |ty| matches!(ty, Scalar::Int(_));
+    let is_int = |ty| matches!(ty, Scalar::Int(_) | Scalar::Wide(_));
     match op {
         Add | Sub | Mul | Div => (left == right && left != Scalar::Bool, left),
         Rem | WrappingAdd | WrappingSub | WrappingMul => (left == right && is_int(left), left),
-        And | Or | Xor => (left == right && left != Scalar::Field, left),
-        Shl | Shr | Rotl | Rotr => (is_int(left) && is_int(right), left),
+        And | Or | Xor => (left == right && !is_field(left), left),
+        Shl | Shr | Rotl | Rotr => (is_int(left) && matches!(right, Scalar::Int(_)), left),
         Eq | Ne => (left == right, Scalar::Bool),
         Lt | Le | Gt | Ge => (left == right && is_int(left), Scalar::Bool),
     }

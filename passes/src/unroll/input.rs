@@ -69,6 +69,7 @@ impl Unroller<'_> {
                 Array::of(&(0..*len).map(|_| self.take(element, params)).collect::<Flow<Vec<_>>>()?)
             }
             Type::Class(root) => self.take_object(*root, params)?,
+            Type::Wide(_) | Type::Mod(_) => self.take_limbs(scalar(ty), params)?,
             _ => {
                 params.push(self.emit().param(scalar(ty)));
                 Value::Secret(params[params.len() - 1])
@@ -128,6 +129,7 @@ impl Unroller<'_> {
             (Plain::Bool(value), _) => Value::Bool(*value),
             (Plain::Int(value), _) => Value::known(Word::Int(*value), scalar(ty)),
             (Plain::Field(value), _) => Value::Field(Rc::new(*value)),
+            (Plain::Big(value), _) => Value::big(value.clone(), scalar(ty)),
             (Plain::Enum(position), _) => Value::Int(ORDINAL, (*position).into()),
             (Plain::String(text), _) => Value::Text(Rc::new(text.clone())),
             (Plain::Null, Type::Proof(_)) => Value::Field(Rc::new(Field::ZERO)),
@@ -182,9 +184,10 @@ impl Unroller<'_> {
                 }
             }
             _ => {
-                let field = self.cast(value, Scalar::Field)?;
-                let field = self.choose(active, &field, &Value::Field(Rc::new(Field::ZERO)))?;
-                out.push(self.node(&field));
+                for field in self.signals(value)? {
+                    let field = self.choose(active, &field, &Value::Field(Rc::new(Field::ZERO)))?;
+                    out.push(self.node(&field));
+                }
             }
         }
         Ok(())

@@ -26,6 +26,7 @@ mod path;
 mod place;
 mod template;
 mod value;
+mod wide;
 
 use zksc_base::{Diagnostic, PredicateId, Span};
 use zksc_ir::circuit::{Builder, Circuit, Input, Library, NodeId, OriginId};

@@ -96,6 +96,20 @@ impl<'a> Unroller<'a> {
             (OpKind::Poseidon, inputs, _) => self.poseidon(inputs),
             (OpKind::ToBits, [operand], Type::Array(_, count)) => self.split_bits(operand, *count),
             (OpKind::FromBits, [bits], _) => self.pack_bits(bits.array()),
+            (OpKind::MulMod, [a, b, modulus], _) => self.modulo([a, b, modulus], Self::mul_mod),
+            (OpKind::InvMod, [a, modulus], _) => self.modulo([a, modulus], Self::inv_mod),
+            (OpKind::PowMod, [base, exponent, modulus], _) => {
+                self.modulo([base, modulus], |this, [base, modulus]| this.pow_mod(base, exponent, modulus))
+            }
+            (OpKind::Pow, [base, exponent], _) => {
+                self.power(base, exponent, |this, a, b| this.binary(BinaryOp::Mul, a, b))
+            }
+            (&OpKind::FromBytes { big_endian }, [bytes], _) => {
+                self.join_bytes(bytes.array(), big_endian, scalar(result))
+            }
+            (&OpKind::ToBytes { big_endian }, [number], Type::Array(_, count)) => {
+                self.split_bytes(number, big_endian, *count)
+            }
             (OpKind::Descend(site), [Value::Text(path), iterations @ ..], _) => {
                 self.descend(path, site, iterations)
             }
@@ -146,6 +160,9 @@ impl<'a> Unroller<'a> {
         if let Some((word, ty)) = operand.word() {
             return self.computed(arith::unary(op, ty, word), ty);
         }
+        if let ty @ (Scalar::Wide(_) | Scalar::Mod(_)) = self.type_of(operand) {
+            return self.wide(ty, &[operand], |nodes| circuit::Op::Unary(op, nodes[0]));
+        }
         let operand = self.node(operand);
         let node = self.emit().unary(op, operand);
         Ok(self.lift(node))
@@ -161,12 +178,19 @@ impl<'a> Unroller<'a> {
             self.spend(if (op, ty) == (BinaryOp::Div, Scalar::Field) { 100 } else { 0 })?;
             return self.computed(arith::binary(op, ty, left, right), ty);
         }
+        if let ty @ (Scalar::Wide(_) | Scalar::Mod(_)) = self.type_of(left) {
+            return self
+                .wide(ty.result_of(op), &[left, right], |nodes| circuit::Op::Binary(op, nodes[0], nodes[1]));
+        }
         let (left, right) = (self.node(left), self.node(right));
         let node = self.emit().binary(op, left, right);
         Ok(self.lift(node))
     }
 
     pub(super) fn cast(&mut self, operand: &Value, to: Scalar) -> Flow<Value> {
+        if to.is_big() || self.type_of(operand).is_big() {
+            return self.wide(to, &[operand], |nodes| circuit::Op::Cast(nodes[0]));
+        }
         if let Some((word, _)) = operand.word() {
             return self.computed(arith::cast(word, to), to);
         }

@@ -12,6 +12,7 @@ use zksc_ir::view::{FunctionId, FunctionKind};
 use super::array::BRANCHES;
 use super::control::Values;
 use super::value::Value;
+use super::wide::holds_big;
 use super::{Flow, Scope, Stop, Unroller};
 use crate::optimise::inline_calls::{LARGE, MERGEABLE, Size};
 
@@ -68,8 +69,11 @@ impl Unroller<'_> {
         }
         let function = &self.view.functions[id.index()];
         let params = function.body.params.iter().map(|id| &function.values[id.index()].ty);
-        let mut types = params.chain([&function.result]);
-        if function.kind == FunctionKind::Dual || types.any(|ty| self.view.schema.is_context_aware(ty)) {
+        let (mut types, schema) = (params.chain([&function.result]), &self.view.schema);
+        // A wide number would have to be reduced to cross, which costs more than anything else that is done to it.
+        if function.kind == FunctionKind::Dual
+            || types.any(|ty| schema.is_context_aware(ty) || holds_big(schema, ty))
+        {
             return;
         }
         let Some(crossing) = self.crossing(arguments.iter().chain(results).collect(), nodes) else { return };

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use num_bigint::BigUint;
 use zksc_base::{ClassId, Field, IntType, Type};
 use zksc_ir::arith::{self, Word};
 use zksc_ir::circuit::{NodeId, Scalar};
@@ -21,6 +22,8 @@ pub enum Value {
     /// The low 64 bits.
     Int(IntType, u64),
     Field(Rc<Field>),
+    /// A known wide or modular number.
+    Big(Rc<(Scalar, BigUint)>),
     Secret(NodeId),
     Text(Rc<String>),
     Array(Rc<Array>),
@@ -73,6 +76,10 @@ impl Value {
         }
     }
 
+    pub fn big(value: BigUint, ty: Scalar) -> Self {
+        Self::Big(Rc::new((ty, value)))
+    }
+
     pub fn word(&self) -> Option<(Word, Scalar)> {
         match self {
             Self::Bool(value) => Some((Word::Bool(*value), Scalar::Bool)),
@@ -83,7 +90,7 @@ impl Value {
     }
 
     pub fn is_scalar(&self) -> bool {
-        matches!(self, Self::Bool(_) | Self::Int(..) | Self::Field(_) | Self::Secret(_))
+        matches!(self, Self::Bool(_) | Self::Int(..) | Self::Field(_) | Self::Big(_) | Self::Secret(_))
     }
 
     /// Whether the two are plainly the same, found without looking inside either.
@@ -115,6 +122,8 @@ pub fn scalar(ty: &Type) -> Scalar {
     match ty {
         Type::Bool => Scalar::Bool,
         Type::Int(int) => Scalar::Int(*int),
+        Type::Wide(bits) => Scalar::Wide(*bits),
+        Type::Mod(modulus) => Scalar::Mod(*modulus),
         Type::Enum(_) => Scalar::Int(ORDINAL),
         Type::Field | Type::Proof(_) => Scalar::Field,
         _ => unreachable!("the verifier has checked that this is a scalar"),
@@ -126,6 +135,7 @@ impl Unroller<'_> {
     pub(super) fn node(&mut self, value: &Value) -> NodeId {
         match (value, value.word()) {
             (Value::Secret(node), _) => *node,
+            (Value::Big(big), _) => self.emit().big(big.1.clone(), big.0),
             (_, Some((word, ty))) => self.emit().constant(word, ty),
             _ => unreachable!("the verifier has checked that this is a scalar"),
         }
@@ -138,6 +148,9 @@ impl Unroller<'_> {
     /// The scalar of a node, which is known if the builder has folded it.
     pub(super) fn lift(&self, node: NodeId) -> Value {
         let graph = self.scope.builder.graph();
+        if let Some(value) = graph.big_constant(node) {
+            return Value::big(value.clone(), graph[node].ty);
+        }
         graph.constant(node).map_or(Value::Secret(node), |word| Value::known(word, graph[node].ty))
     }
 }

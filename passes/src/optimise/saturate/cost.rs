@@ -20,6 +20,7 @@ fn price(term: &Term, of: impl Fn(Id) -> Info) -> usize {
         Scalar::Bool => 1,
         Scalar::Int(int) => usize::from(int.bits),
         Scalar::Field => 0,
+        ty @ (Scalar::Wide(_) | Scalar::Mod(_)) => ty.bits(),
     };
     let product = usize::from(secrets > 1);
     match term.operator {

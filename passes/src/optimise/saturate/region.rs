@@ -69,6 +69,7 @@ fn operator(graph: &Graph, id: NodeId, scope: Scope) -> Option<Operator> {
             Some(Operator::Binary(op))
         }
         (Scope::Checked, ..) => None,
+        _ if graph.is_wide(&node.op, node.ty) => None,
         _ if node.guard.is_some() || graph.can_fail(&node.op, node.ty) => None,
         // These are free or cannot fail because of a constant's value, which a shape does not record.
         (_, Op::Binary(Div | Rem | Shl | Shr | Rotl | Rotr, ..), _) => None,

@@ -1,0 +1,127 @@
+//! Arithmetic modulo a constant. A value is any integer of its class, and is reduced only when its limbs grow too many
+//! or too large, or when its canonical value is asked for.
+//!
+//! A reduction first *folds* the high limbs into the low ones, which is linear and so free. Modulo 13 with limbs of 2 bits,
+//! 16 is 3 and 64 is 12, so `[a, b, c, d]` becomes `[a + 3c, b + 3d]`. That leaves a quotient about as large as one limb,
+//! where it would have been as large as the modulus.
+
+use std::rc::Rc;
+
+use num_bigint::{BigInt, BigUint};
+use num_integer::Integer;
+use zksc_base::Field;
+use zksc_witness::program::{Arith, LimbOp};
+
+use super::interval::Interval;
+use super::limbs::{Limb, Limbs, digits_of};
+use super::{Standing, Wide};
+use crate::bits::Flag;
+use crate::builder::Builder;
+
+/// A sum is reduced once a limb has more bits. Folding adds at most 64 + 11, which still leaves it a row of its own.
+pub const SUM_BITS: usize = 160;
+/// An operand is reduced first if the product's limbs would have more bits, since they make the later carries costly.
+pub const PRODUCT_BITS: usize = 120;
+/// The same if it would have more limbs than this many numbers do, or than `PRODUCT_LIMBS`: its constraints are dense.
+const DEGREE: usize = 4;
+const PRODUCT_LIMBS: usize = 100;
+
+impl Builder<'_> {
+    /// A congruent number that is not negative, and is as small as folding makes it.
+    fn folded(&mut self, number: &Limbs, modulus: &BigUint) -> Limbs {
+        let (width, count) = (number.width, (modulus.bits() as usize).div_ceil(number.width));
+        let powers =
+            std::iter::successors(Some(BigUint::from(1_u8)), |power| Some((power << width) % modulus));
+        let powers: Vec<_> = powers.take(number.len()).collect();
+        let terms = number
+            .parts
+            .iter()
+            .zip(&powers)
+            .map(|(limb, power)| limb.range.times(&Interval::point(power.clone().into())));
+        let range = terms.fold(Interval::default(), |sum, term| sum.plus(&term));
+        let number = if range.size() < number.range.size() {
+            let rows: Vec<Vec<u64>> =
+                powers.iter().map(|power| digits_of(power, width, count).collect()).collect();
+            let limb = |column: usize| {
+                let weights: Vec<_> = rows.iter().map(|row| BigInt::from(row[column])).collect();
+                Limb::weighted(number.parts.iter().zip(&weights))
+            };
+            let matrix = self.program.constants(rows.iter().flatten().map(|&digit| Field::from(digit)));
+            let reg = self.program.limbs(LimbOp::Combine, &[number.reg, matrix]);
+            Limbs::new(width, (0..count).map(limb).collect(), reg).within(&range)
+        } else {
+            number.clone()
+        };
+        let modulus = BigInt::from(modulus.clone());
+        self.limbs_plus(&number, &(-number.range.low.div_floor(&modulus).min(BigInt::ZERO) * modulus))
+    }
+
+    /// The remainder of `guard * number`, of so many bits. With none, the number must be a multiple.
+    fn remainder(&mut self, number: &Limbs, modulus: &BigUint, bits: usize, guard: Flag) -> Wide {
+        let (number, divisor) =
+            (self.folded(number, modulus), self.constant_limbs(&modulus.clone().into(), number.width));
+        let quotients = Interval::point(&number.range.high / &divisor.range.low);
+        let [_, remainder] = self.long_division(&number, &divisor, [quotients.bits(), bits], guard);
+        Wide { standing: Standing::Remainder(Rc::new(divisor)), ..remainder }
+    }
+
+    pub fn reduced(&mut self, number: &Limbs, modulus: &BigUint) -> Wide {
+        if let Some(value) = number.as_constant() {
+            return self.wide_constant(value.mod_floor(&modulus.clone().into()).magnitude(), number.width);
+        }
+        let always = self.flag(true);
+        self.remainder(number, modulus, (modulus - 1_u8).bits() as usize, always)
+    }
+
+    pub fn require_multiple(&mut self, number: &Limbs, modulus: &BigUint, guard: Flag) {
+        self.remainder(number, modulus, 0, guard);
+    }
+
+    /// Makes the number that the circuit holds the value itself. Only a `Congruent` one needs its modulus.
+    pub fn settle(&mut self, wide: &mut Wide, modulus: Option<&BigUint>) {
+        if let Standing::Congruent = wide.standing {
+            let limbs = self.limbs_of(wide);
+            *wide = self.reduced(&limbs, modulus.expect("only a modular number is merely congruent"));
+        }
+        if let Standing::Remainder(divisor) = std::mem::replace(&mut wide.standing, Standing::Exact) {
+            let always = self.flag(true);
+            self.require_at_most(wide, 1, &divisor, always);
+            let below = Interval { low: BigInt::ZERO, high: &divisor.range.high - 1 };
+            wide.limbs = wide.limbs.take().map(|limbs| limbs.within(&below));
+        }
+    }
+
+    /// The result of a sum or a product, which goes on into others.
+    pub fn modular(&mut self, number: Limbs, modulus: &BigUint) -> Wide {
+        if number.limb_size() > SUM_BITS {
+            self.reduced(&number, modulus)
+        } else {
+            Wide::congruent(self.tidied(number))
+        }
+    }
+
+    /// Which of two factors to reduce before they are multiplied, if either.
+    pub fn oversized(&mut self, factors: [&mut Wide; 2], modulus: &BigUint) -> Option<usize> {
+        let limbs = factors.map(|factor| self.limbs_of(factor));
+        let [a, b] = &limbs;
+        let count = (modulus.bits() as usize).div_ceil(a.width);
+        let most = (DEGREE * count).min(PRODUCT_LIMBS).max(2 * count);
+        let is_small = |limbs: &Limbs| limbs.len() <= count && limbs.limb_size() <= limbs.width + 8;
+        let fits = a.len() + b.len() - 1 <= most && a.limb_size() + b.limb_size() <= PRODUCT_BITS;
+        let candidates = (0..2).filter(|&side| !fits && !is_small(&limbs[side]));
+        candidates.max_by_key(|&side| (limbs[side].len(), limbs[side].limb_size()))
+    }
+
+    /// The inverse where the guard holds, which requires that there is one, and else zero.
+    pub fn modular_inverse(&mut self, number: &Limbs, modulus: &BigUint, guard: Flag) -> Wide {
+        let (natural, divisor) =
+            (self.folded(number, modulus), self.constant_limbs(&modulus.clone().into(), number.width));
+        let mut inverse = self.hinted_inverse(&natural, &divisor, modulus.bits() as usize, guard);
+        let limbs = self.limbs_of(&mut inverse);
+        let product = self.limb_product(number, &limbs);
+        let one = self.constant_limbs(&1.into(), number.width);
+        let excess = self.limb_sum(Arith::Sub, &product, &one);
+        self.require_multiple(&excess, modulus, guard);
+        Wide { standing: Standing::Remainder(Rc::new(divisor)), ..inverse }
+    }
+}
