@@ -1,7 +1,5 @@
 //! Key folders, and what users stored with earlier releases.
 
-use std::time::Instant;
-
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use serde_json::json;
@@ -131,10 +129,9 @@ fn a_later_format_and_a_foreign_verification_key_are_refused() {
 /// Damage either is refused, or changes nothing that matters.
 #[test]
 fn fuzz_key_folders() {
-    let seconds = std::env::var("ZKSC_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
-    let (scratch, mut rng, started) = (pinned(), StdRng::seed_from_u64(seconds), Instant::now());
+    let (scratch, mut rng) = (pinned(), StdRng::seed_from_u64(zksc_lit_tests::fuzz::seed()));
     let intact = contents(&scratch, "keys/scaled");
-    for round in (0..).take_while(|round| *round < 100 || started.elapsed().as_secs() < seconds) {
+    for round in zksc_lit_tests::fuzz::cases(100) {
         let index = rng.gen_range(0..FILES.len());
         let (path, mut bytes) = (format!("keys/scaled/{}", FILES[index]), intact[index].clone());
         let at = rng.gen_range(0..bytes.len());

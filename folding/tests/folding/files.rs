@@ -1,7 +1,5 @@
 //! Stored keys, proofs and parameters. The fixtures prove the toy family's digest 23 in three steps.
 
-use std::time::{Duration, Instant};
-
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use rand::rngs::StdRng;
@@ -104,13 +102,9 @@ fn damaged_parameters_are_refused() {
     }
 }
 
-/// Runs `case` a fixed number of times, or for `ZKSC_FUZZ_SECONDS`.
-fn fuzz(cases: usize, mut case: impl FnMut(&mut StdRng)) {
-    let seconds = std::env::var("ZKSC_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
-    let (start, mut random) = (Instant::now(), StdRng::seed_from_u64(6));
-    for _ in (0..).take_while(|&done| done < cases || start.elapsed() < Duration::from_secs(seconds)) {
-        case(&mut random);
-    }
+fn fuzz(quick: u64, mut case: impl FnMut(&mut StdRng)) {
+    let mut random = StdRng::seed_from_u64(6);
+    zksc_lit_tests::fuzz::cases(quick).for_each(|_| case(&mut random));
 }
 
 /// Changes one node, somewhere below `json`.

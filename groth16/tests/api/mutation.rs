@@ -1,7 +1,6 @@
-//! Seeded mutations of every kind of file. `ZKSC_FUZZ_SECONDS` keeps each test going for that long.
+//! Seeded mutations of every kind of file.
 
 use std::io::Cursor;
-use std::time::{Duration, Instant};
 
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
@@ -10,6 +9,7 @@ use zksc_groth16::{
     PowersOfTau, Proof, ProvingKey, VerifyingKey, check_ceremony, check_key_matches, check_secrets, prove,
     public_from_json, verify,
 };
+use zksc_lit_tests::fuzz::cases;
 use zksc_r1cs::{R1cs, wtns};
 
 use crate::ceremony::{self, PTAU, ZKEY};
@@ -19,16 +19,14 @@ use crate::{key_for, section};
 
 /// Runs cases that each say whether their file was read. Both outcomes must occur.
 fn fuzz(name: &str, at_least: u64, case: impl Fn(&mut StdRng) -> bool) {
-    let seconds = std::env::var("ZKSC_FUZZ_SECONDS").map_or(0, |text| text.parse().expect("whole seconds"));
-    let deadline = Instant::now() + Duration::from_secs(seconds);
-    let (mut seed, mut read) = (0, 0);
-    while seed < at_least || Instant::now() < deadline {
+    let (mut count, mut read) = (0, 0);
+    for seed in cases(at_least) {
         let run = std::panic::AssertUnwindSafe(|| case(&mut StdRng::seed_from_u64(seed)));
         read += u64::from(std::panic::catch_unwind(run).unwrap_or_else(|_| panic!("{name}: seed {seed}")));
-        seed += 1;
+        count += 1;
     }
-    println!("{name}: {seed} cases, of which {read} were read");
-    assert!(0 < read && read < seed);
+    println!("{name}: {count} cases, of which {read} were read");
+    assert!(0 < read && read < count);
 }
 
 fn mutate_bytes(original: &[u8], rng: &mut StdRng) -> Vec<u8> {
