@@ -7,9 +7,9 @@ use zksc_frontend::tree::FunctionId;
 use zksc_session::relation::Relation;
 use zksc_session::timings::Phase;
 
-use crate::error::{self, Error, Result};
+use crate::error::{Error, Result};
 use crate::pipeline::{Options, Projection, Source};
-use crate::solver::Parts;
+use crate::solver::Predicates;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum EngineKind {
@@ -61,10 +61,7 @@ pub fn relations<'a>(
     projection: &'a Projection,
     options: &'a Options,
 ) -> Result<Vec<Relation<'a>>> {
-    error::gather(source.schema().predicate_ids().map(|id| {
-        let parts = source.timings.measure(Phase::Circuit, || Parts::compile(projection, id, options))?;
-        Ok(parts.into_relation(projection, id, options, &source.timings))
-    }))
+    Ok(Predicates { source, projection, options }.relations(None)?.0)
 }
 
 pub fn report(source: &Source<'_>, failure: &Failure) -> Error {

@@ -6,7 +6,6 @@ pub mod cli;
 mod commands;
 pub mod error;
 pub mod execute;
-mod pinned;
 pub mod pipeline;
 mod solver;
 mod terminal;

@@ -1,59 +1,94 @@
 //! Turns a predicate into the relation that the back ends work on.
 
 use std::cell::OnceCell;
+use std::path::Path;
 
-use zksc_base::{Failure, Field, PredicateId};
+use zksc_base::{Failure, Field, PredicateId, Schema};
 use zksc_codegen::circom;
 use zksc_codegen::witness::Generator;
 use zksc_ir::circuit::{self, Circuit, Role};
-use zksc_r1cs::R1cs;
-use zksc_session::relation::{Relation, Signal, Solver};
-use zksc_session::timings::{Phase, Timings};
+use zksc_session::keys::{self, KeyFolder, Pinnable, Pinned};
+use zksc_session::relation::{Parts, Relation, Signal, Solver};
+use zksc_session::timings::Phase;
 use zksc_witness::Recipe;
 
-use crate::error::Result;
-use crate::pipeline::{Options, Projection};
+use crate::error::{self, Error, Result};
+use crate::pipeline::{Options, Projection, Source};
 
-/// All that proving needs of a predicate, freshly compiled or from a key folder.
-pub struct Parts {
-    pub r1cs: R1cs,
-    pub recipe: Recipe,
-    pub signals: Vec<Signal>,
+pub type KeyStore<'a> = keys::KeyStore<'a, Predicates<'a>>;
+
+/// A program's predicates, and how they are to be compiled.
+#[derive(Clone, Copy)]
+pub struct Predicates<'a> {
+    pub source: &'a Source<'a>,
+    pub projection: &'a Projection,
+    pub options: &'a Options,
 }
 
-impl Parts {
-    pub fn compile(projection: &Projection, predicate: PredicateId, options: &Options) -> Result<Self> {
-        let (circuit, compiled) = projection.compile(predicate, options)?;
+impl<'a> Predicates<'a> {
+    fn compile(&self, predicate: PredicateId) -> Result<Parts> {
+        let (circuit, compiled) = self.projection.compile(predicate, self.options)?;
         let mut signals = signals(&circuit);
-        if projection.families.of(predicate).is_some() {
+        if self.family(predicate).is_some() {
             // A step relation's public inputs follow from the predicate's own.
             signals.drain(..circuit.inputs.partition_point(|input| input.role == Role::Public));
         }
-        Ok(Self { signals, r1cs: compiled.r1cs, recipe: compiled.recipe })
+        Ok(Parts { signals, r1cs: compiled.r1cs, recipe: compiled.recipe })
     }
 
-    pub fn into_relation<'a>(
+    pub fn pin(&self, predicate: PredicateId) -> Result<Pinned> {
+        let Parts { r1cs, recipe, signals } = self.compile(predicate)?;
+        Ok(Pinned { r1cs, witness_program: recipe.to_bytes(), signals, level: self.options.level })
+    }
+
+    /// From the predicate's folder among `keys`, which comes with it, or else from the source.
+    pub fn relation(
         self,
-        projection: &'a Projection,
         predicate: PredicateId,
-        options: &'a Options,
-        timings: &'a Timings,
-    ) -> Relation<'a> {
-        let Self { r1cs, recipe, signals } = self;
-        let solver = Native {
-            recipe,
-            generator: OnceCell::new(),
-            signals: signals.clone(),
-            projection,
-            predicate,
-            options,
-            timings,
+        keys: Option<&Path>,
+    ) -> Result<(Relation<'a>, Option<KeyFolder>)> {
+        let (timings, store) =
+            (&self.source.timings, keys.map(|root| keys::KeyStore { root, program: self }));
+        let folder = store.as_ref().map(|store| store.open(predicate)).transpose()?;
+        let Parts { r1cs, recipe, signals } = match store.zip(folder.as_ref()) {
+            Some((store, folder)) => {
+                timings.measure(Phase::Keys, || store.parts(predicate, folder).map_err(Error::from))?
+            }
+            None => timings.measure(Phase::Circuit, || self.compile(predicate))?,
         };
+        let solver =
+            Native { recipe, generator: OnceCell::new(), signals: signals.clone(), program: self, predicate };
         let relation = Relation { r1cs, signals, solver: Box::new(solver), family: None };
-        match projection.families.of(predicate) {
-            Some(family) => relation.folded(&projection.prove.schema, predicate, family),
+        let relation = match self.family(predicate) {
+            Some(family) => relation.folded(&self.projection.prove.schema, predicate, family),
             None => relation,
-        }
+        };
+        Ok((relation, folder))
+    }
+
+    /// The same for every predicate.
+    pub fn relations(self, keys: Option<&Path>) -> Result<(Vec<Relation<'a>>, Vec<KeyFolder>)> {
+        let each = error::gather(self.schema().predicate_ids().map(|id| self.relation(id, keys)))?;
+        let (relations, folders): (Vec<_>, Vec<_>) = each.into_iter().unzip();
+        Ok((relations, folders.into_iter().flatten().collect()))
+    }
+}
+
+impl Pinnable for Predicates<'_> {
+    fn schema(&self) -> &Schema {
+        self.source.schema()
+    }
+
+    fn fingerprint(&self, id: PredicateId) -> String {
+        zksc_frontend::fingerprint(&self.source.program, self.source.sources, id)
+    }
+
+    fn family(&self, id: PredicateId) -> Option<&[PredicateId]> {
+        self.projection.families.of(id)
+    }
+
+    fn recompile(&self, id: PredicateId, level: u8) -> Option<Pinned> {
+        Predicates { options: &Options { level, ..self.options.clone() }, ..*self }.pin(id).ok()
     }
 }
 
@@ -74,21 +109,19 @@ struct Native<'a> {
     /// Compiled at the first proof, which a run may never reach.
     generator: OnceCell<std::result::Result<Generator, String>>,
     signals: Vec<Signal>,
-    projection: &'a Projection,
+    program: Predicates<'a>,
     predicate: PredicateId,
-    options: &'a Options,
-    timings: &'a Timings,
 }
 
 impl Solver for Native<'_> {
     fn witness(&self, scalars: &[Field]) -> std::result::Result<Vec<Field>, String> {
-        let compile = || self.timings.measure(Phase::Jit, || Generator::compile(&self.recipe));
+        let compile = || self.program.source.timings.measure(Phase::Jit, || Generator::compile(&self.recipe));
         Ok(self.generator.get_or_init(compile).as_ref()?.run(scalars))
     }
 
     /// Optimisation merges and moves checks, so the plain graph is asked which one the source reaches first.
     fn explain(&self, mut scalars: &[Field]) -> Option<Failure> {
-        let plain = self.projection.unroll(self.predicate, self.options).ok()?;
+        let plain = self.program.projection.unroll(self.predicate, self.program.options).ok()?;
         // A pinned circuit may list other unreached witnesses than this one does, so inputs are matched by name.
         let given: std::collections::HashMap<_, _> =
             self.signals.iter().map(|signal| (&signal.name, scalars.split_off(..signal.width))).collect();

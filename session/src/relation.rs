@@ -5,6 +5,7 @@ use zksc_base::host::ProofRequest;
 use zksc_base::json::{self, Json};
 use zksc_base::{Failure, Field, PredicateId, Schema, Span, Type, Value, layout};
 use zksc_r1cs::R1cs;
+use zksc_witness::Recipe;
 
 use crate::timings::{Phase, Timings};
 
@@ -26,6 +27,13 @@ impl Signal {
         layout::unflatten(schema, &self.ty, &mut &zeros[..], &|_| None)
             .expect("zeros are a value of every type")
     }
+}
+
+/// All that proving needs of a predicate, freshly compiled or from a key folder.
+pub struct Parts {
+    pub r1cs: R1cs,
+    pub recipe: Recipe,
+    pub signals: Vec<Signal>,
 }
 
 /// The parts of a relation that only the compiler can supply.

@@ -14,8 +14,8 @@ use zksc_session::files::{self, Access};
 use super::destination::Destination;
 use super::opt;
 use crate::error::{self, Result};
-use crate::pinned::KeyStore;
 use crate::pipeline::{self, LOWER, Options, Projection, SEAL, Source, UNROLL};
+use crate::solver::{KeyStore, Predicates};
 use crate::terminal;
 
 #[derive(Debug, Default, PartialEq, Args)]
@@ -201,7 +201,10 @@ impl Emitter<'_> {
             Diagnostic::error("a Solidity verifier is for particular keys")
                 .help("make them with `zksc setup FILE --keys DIR`, and give `--keys DIR` here")
         })?;
-        let store = KeyStore { root, source: self.source, projection: &projection, options: self.options };
+        let store = KeyStore {
+            root,
+            program: Predicates { source: self.source, projection: &projection, options: self.options },
+        };
         let contracts = self.predicates.iter().map(|&id| {
             let name = &self.source.schema().predicate(id).name;
             Ok((name.clone(), zksc_groth16::solidity(store.open(id)?.groth16()?.verifying_key(), name)))

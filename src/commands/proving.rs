@@ -10,9 +10,9 @@ use zksc_session::recursion::Linking;
 use zksc_session::timings::Phase;
 
 use crate::error::{self, Result};
-use crate::execute::{self, Engine, EngineKind};
-use crate::pinned::KeyStore;
+use crate::execute::{Engine, EngineKind};
 use crate::pipeline::{Options, Source};
+use crate::solver::Predicates;
 use crate::terminal::Terminal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -79,10 +79,8 @@ impl Arguments {
             source.timings.measure(Phase::Circuit, || error::gather(unrolled))?;
             return work(&engine, Backend::None);
         }
-        let (relations, folders) = match &self.keys {
-            Some(root) => KeyStore { root, source, projection: &projection, options }.relations()?,
-            None => (execute::relations(source, &projection, options)?, vec![]),
-        };
+        let (relations, folders) =
+            Predicates { source, projection: &projection, options }.relations(self.keys.as_deref())?;
         if backend == BackendKind::Mock {
             return work(&engine, Backend::Mock(&relations));
         }

@@ -11,13 +11,11 @@ use zksc_r1cs::wtns;
 use zksc_session::files::{self, Access};
 use zksc_session::output;
 use zksc_session::relation::Signal;
-use zksc_session::timings::Phase;
 
 use super::input;
 use crate::error::{Error, Result};
-use crate::pinned::KeyStore;
 use crate::pipeline::{Options, Source};
-use crate::solver::Parts;
+use crate::solver::Predicates;
 use crate::{execute, terminal};
 
 /// How many of the witnesses that were left out an error names.
@@ -51,14 +49,8 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
     let (json, origin) = input::read(&arguments.input)?;
     let projection = source.project()?;
     projection.require_unfolded(id, ".wtns")?;
-    let parts = match &arguments.keys {
-        Some(root) => {
-            let store = KeyStore { root, source: &source, projection: &projection, options };
-            store.parts(id, &store.open(id)?)?
-        }
-        None => source.timings.measure(Phase::Circuit, || Parts::compile(&projection, id, options))?,
-    };
-    let relation = parts.into_relation(&projection, id, options, &source.timings);
+    let (relation, _) = Predicates { source: &source, projection: &projection, options }
+        .relation(id, arguments.keys.as_deref())?;
     let predicate = source.schema().predicate(id);
     let request = request(source.schema(), id, &relation.signals, &json)
         .map_err(|why| files::unreadable(origin, why))?;

@@ -1,12 +1,14 @@
 //! Key folders. Each pins one predicate's circuit beside its keys, so that no later optimiser can outdate a ceremony.
 
 mod manifest;
+mod store;
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use manifest::{FORMAT, Manifest, StoredSignal};
+pub use store::{KeyStore, Pinnable};
 use zksc_base::digest::checksum;
 use zksc_base::json::Json;
 use zksc_base::{PredicateId, Schema};

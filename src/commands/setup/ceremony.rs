@@ -6,12 +6,12 @@ use zksc_base::{Diagnostic, PredicateId, SourceMap, digest};
 use zksc_groth16::{self as groth16, Adoption, Contribution, PowersOfTau, ProvingKey};
 use zksc_r1cs::R1cs;
 use zksc_session::files;
-use zksc_session::keys::{KeyFolder, Pinned};
+use zksc_session::keys::{KeyFolder, Pinnable, Pinned};
 use zksc_session::report::{Reporter, busy};
 
 use super::Job;
 use crate::error::Result;
-use crate::pinned::KeyStore;
+use crate::solver::KeyStore;
 use crate::terminal::{self, Terminal};
 
 /// A key that has passed.
@@ -30,7 +30,7 @@ pub fn adopt(
     ptau: Option<&Path>,
     pinned: Option<Pinned>,
 ) -> Result<(Pinned, Adopted)> {
-    let name = &store.source.schema().predicate(predicate).name;
+    let name = &store.program.schema().predicate(predicate).name;
     let against = ptau.map(|ptau| format!(" with {}", ptau.display())).unwrap_or_default();
     let refusal = |why| format!("cannot adopt {}{against} for `{name}`: {why}", file.display());
     let key = ProvingKey::open(files::open(file)?).map_err(|error| files::unreadable(file, error))?;
@@ -46,7 +46,7 @@ pub fn adopt(
     // The ceremony may have begun from the pinned circuit, under a release that optimised differently.
     let (verdict, circuit) = match pinned.map(|circuit| (check(&circuit.r1cs), circuit)) {
         None | Some((Err(groth16::Error::OtherCircuit(_)), _)) => {
-            let circuit = store.compile(predicate, store.options)?;
+            let circuit = store.program.pin(predicate)?;
             (check(&circuit.r1cs), circuit)
         }
         Some(checked) => checked,
@@ -56,7 +56,7 @@ pub fn adopt(
 
 /// Refuses a key that another predicate has, or is about to be given.
 pub(super) fn keep_apart(store: &KeyStore<'_>, jobs: &[Job]) -> Result<()> {
-    let schema = store.source.schema();
+    let schema = store.program.schema();
     let adopted: Vec<_> =
         jobs.iter().filter_map(|job| Some((job.predicate, &job.adopted.as_ref()?.key))).collect();
     let check = |other: PredicateId, theirs: &ProvingKey| {

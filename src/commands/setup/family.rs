@@ -1,12 +1,12 @@
 //! The keys of folded predicates. Each depends on the whole family, so they are all kept or all made anew.
 
 use zksc_base::PredicateId;
-use zksc_session::keys::{Keys, Pinned};
+use zksc_session::keys::{Keys, Pinnable, Pinned};
 use zksc_session::recursion::keys;
 
 use super::{Arguments, occupied, up_to_date, write};
 use crate::error::{self, Result};
-use crate::pinned::KeyStore;
+use crate::solver::KeyStore;
 use crate::terminal::Terminal;
 
 /// The circuits to pin, unless the keys that are there will do.
@@ -16,8 +16,8 @@ pub(super) fn plan(
     arguments: &Arguments,
 ) -> Result<Option<Vec<(PredicateId, Pinned)>>> {
     for &id in members {
-        if arguments.zkey.iter().any(|(name, _)| *name == store.source.schema().predicate(id).name) {
-            store.projection.require_unfolded(id, ".zkey")?;
+        if arguments.zkey.iter().any(|(name, _)| *name == store.program.schema().predicate(id).name) {
+            store.program.projection.require_unfolded(id, ".zkey")?;
         }
     }
     if let Some(existing) = members.iter().map(|&id| store.path(id)).find(|path| path.exists()) {
@@ -33,16 +33,16 @@ pub(super) fn plan(
             Err(_) => {}
         }
     }
-    error::gather(members.iter().map(|&id| Ok((id, store.compile(id, store.options)?)))).map(Some)
+    error::gather(members.iter().map(|&id| Ok((id, store.program.pin(id)?)))).map(Some)
 }
 
 fn intact(store: &KeyStore<'_>, members: &[PredicateId]) -> Result<()> {
-    let folders = error::gather(members.iter().map(|&id| store.open(id)))?;
+    let folders = error::gather(members.iter().map(|&id| Ok(store.open(id)?)))?;
     let family = store.family(members[0], members)?;
     let parameters = keys::derive_parameters(&family, &Terminal)?;
     members.iter().zip(&folders).try_for_each(|(&id, folder)| {
         store.parts(id, folder)?;
-        Ok(folder.check_folded(store.source.schema(), id, &parameters)?)
+        Ok(folder.check_folded(store.program.schema(), id, &parameters)?)
     })
 }
 
@@ -50,7 +50,7 @@ pub(super) fn carry_out(store: &KeyStore<'_>, members: &[(PredicateId, Pinned)],
     let family = keys::family(members.iter().map(|(_, circuit)| &circuit.r1cs))?;
     let parameters = keys::derive_parameters(&family, &Terminal)?;
     members.iter().try_for_each(|(id, circuit)| {
-        let verification = keys::verification_key(store.source.schema(), *id, &parameters);
+        let verification = keys::verification_key(store.program.schema(), *id, &parameters);
         let keys = Keys { verification, files: vec![] };
         write(store, *id, circuit, &keys, "a key for folding, which needs no ceremony", force)
     })

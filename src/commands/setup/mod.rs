@@ -9,15 +9,14 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use zksc_base::{Diagnostic, PredicateId, SourceMap};
 use zksc_groth16::ProvingKey;
-use zksc_session::keys::{self, KeyFolder, Keys, PROVING_KEY, Pinned};
+use zksc_session::keys::{self, KeyFolder, Keys, PROVING_KEY, Pinnable, Pinned};
 use zksc_session::real;
 use zksc_session::report::Reporter;
 
 use crate::error::{self, Result};
-use crate::pinned::KeyStore;
 use crate::pipeline::{Options, Source};
+use crate::solver::{KeyStore, Predicates};
 use crate::terminal::Terminal;
-use zksc_frontend::fingerprint;
 
 #[derive(Debug, Args)]
 pub struct Arguments {
@@ -62,7 +61,10 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
         }
     }
     let projection = source.project()?;
-    let store = KeyStore { root: &arguments.keys, source: &source, projection: &projection, options };
+    let store = KeyStore {
+        root: &arguments.keys,
+        program: Predicates { source: &source, projection: &projection, options },
+    };
     // Everything that can be refused is, before anything is written.
     let families: BTreeSet<_> = chosen.iter().filter_map(|&id| projection.families.of(id)).collect();
     let unfolded = chosen.iter().filter(|&&id| projection.families.of(id).is_none());
@@ -79,7 +81,7 @@ fn up_to_date(path: &Path) {
 }
 
 fn plan(store: &KeyStore<'_>, predicate: PredicateId, arguments: &Arguments) -> Result<Option<Job>> {
-    let (name, path) = (&store.source.schema().predicate(predicate).name, store.path(predicate));
+    let (name, path) = (&store.program.schema().predicate(predicate).name, store.path(predicate));
     let zkey = arguments.zkey.iter().find(|(named, _)| named == name).map(|(_, file)| file);
     let current = match path.exists().then(|| intact(store, predicate)) {
         None => None,
@@ -95,9 +97,9 @@ fn plan(store: &KeyStore<'_>, predicate: PredicateId, arguments: &Arguments) -> 
         Some(folder) => folder.ok(),
     };
     let Some(file) = zkey else {
-        return Ok(Some(Job { predicate, circuit: store.compile(predicate, store.options)?, adopted: None }));
+        return Ok(Some(Job { predicate, circuit: store.program.pin(predicate)?, adopted: None }));
     };
-    let pinned = current.and_then(|folder| folder.circuit(store.source.schema(), predicate).ok());
+    let pinned = current.and_then(|folder| folder.circuit(store.program.schema(), predicate).ok());
     let (circuit, adopted) = ceremony::adopt(store, predicate, file, arguments.ptau.as_deref(), pinned)?;
     Ok(Some(Job { predicate, circuit, adopted: Some(adopted) }))
 }
@@ -115,7 +117,7 @@ fn occupied(path: &Path) -> Diagnostic {
 }
 
 fn carry_out(store: &KeyStore<'_>, job: Job, force: bool) -> Result<()> {
-    let name = &store.source.schema().predicate(job.predicate).name;
+    let name = &store.program.schema().predicate(job.predicate).name;
     let origin = if job.adopted.is_some() { "the ceremony's key" } else { "keys made on this machine alone" };
     let key = match job.adopted {
         Some(adopted) => {
@@ -139,15 +141,8 @@ fn write(
     origin: &str,
     force: bool,
 ) -> Result<()> {
-    let (schema, path) = (store.source.schema(), store.path(predicate));
-    let aside = keys::write(
-        &path,
-        schema,
-        &fingerprint(&store.source.program, store.source.sources, predicate),
-        circuit,
-        keys,
-        force,
-    )?;
+    let (schema, path) = (store.program.schema(), store.path(predicate));
+    let aside = keys::write(&path, schema, &store.program.fingerprint(predicate), circuit, keys, force)?;
     if let Some(aside) = aside {
         Terminal.notice(&format!("moved the old keys to {}", aside.display()));
     }
