@@ -49,9 +49,13 @@ fn measure(example: &str, inputs: &[&str]) {
 
     let outcomes = assertions(&source).into_iter().map(|span| {
         let mut weakened = source.clone();
-        weakened.replace_range(span.range(), "{}");
+        let text = &source[span.range()];
+        weakened.replace_range(
+            span.range(),
+            &if text.contains("<==") { text.replace("<==", "<-") } else { "{}".into() },
+        );
         let (outcome, _) = audit(&weakened);
-        println!("{outcome}: {}", &source[span.range()]);
+        println!("{outcome}: {text}");
         outcome
     });
     let outcomes: Vec<_> = outcomes.collect();

@@ -79,6 +79,7 @@ fn links_lead_somewhere() {
 fn the_textmate_grammar_tells_the_kinds_of_word_apart() {
     let grammar = tools::root().join("editors/zks.tmLanguage.json");
     let line = r#"CP u32 C_in = poseidon(0xFF_0); y <- true; and_prove claim assert "if" /* while */ // for"#;
+    let line = format!("type Fq = mod<Q>; u256 z <== pow_mod(0b10, '\"'); {line}");
     let scopes = oracle("scopes", &json!({"grammar": grammar, "line": line}));
     for (token, scope) in [
         ("CP", "storage.modifier.label"),
@@ -86,6 +87,14 @@ fn the_textmate_grammar_tells_the_kinds_of_word_apart() {
         ("poseidon", "support.function"),
         ("0xFF_0", "constant.numeric"),
         ("<-", "keyword.operator.supply"),
+        ("<==", "keyword.operator.supply"),
+        ("type", "keyword.other"),
+        ("Fq", "entity.name.type"),
+        ("mod", "storage.type"),
+        ("u256", "storage.type"),
+        ("pow_mod", "support.function"),
+        ("0b10", "constant.numeric"),
+        ("'\"'", "string.quoted.single"),
         ("true", "constant.language"),
         ("claim", "entity.name.predicate"),
         ("assert", "keyword.control"),

@@ -54,6 +54,25 @@ fn the_pinned_circuit_is_used_at_any_level() {
 }
 
 #[test]
+fn keys_take_generic_classes_and_outlive_a_rewrite_to_a_tie() {
+    let source = "class Option<type T> { T or(T other) { return other; } }
+        class Some<type T> extends Option<T> { T value; T or(T other) { return value; } }
+        void main(Option<u8[2]>[1] given) {
+          compute pub (u8[2] y) and_prove unwrapped with pub (given) {
+            y <- given[0].or([0, 0]); assert y == given[0].or([0, 0]);
+          };
+        }";
+    let scratch = Scratch::with(source, r#"{"given": [{"$class": "Some<u8[2]>", "value": [1, 2]}]}"#);
+    scratch.zksc("setup main.zks --keys keys").succeeds();
+    scratch.write("main.zks", source.replace("<- given[0].or([0, 0]); assert y ==", "<=="));
+    proves_for_the_pinned_key(&scratch, "unwrapped", "");
+    assert_eq!(scratch.json("out/unwrapped/0/public.json"), json!(["1", "2", "1", "1", "2"]));
+    scratch.write("main.zks", source.replace("u8", "u9"));
+    scratch.write("input.json", scratch.text("input.json").replace("u8", "u9"));
+    scratch.run("--keys keys").exits(2).said("unwrapped");
+}
+
+#[test]
 fn changes_outside_the_predicate_keep_the_keys() {
     let scratch = pinned();
     for (old, new) in [

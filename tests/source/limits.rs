@@ -1,6 +1,8 @@
 //! Each limit refuses what is past it, and admits what is large but real.
 
-use zksc_base::limits::{MAX_BODY_NESTING, MAX_ERRORS, MAX_NESTING, MAX_TOKENS, MAX_TYPE_DEPTH};
+use zksc_base::limits::{
+    MAX_BODY_NESTING, MAX_ERRORS, MAX_NESTING, MAX_TOKENS, MAX_TYPE_DEPTH, MAX_WIDE_BITS,
+};
 
 use crate::{errors, on_large_stack};
 
@@ -52,6 +54,7 @@ fn absurd_nesting_is_refused() {
             format!("{}int y = 0;", "ref ".repeat(ABSURD)),
             format!("print({});", "[".repeat(ABSURD)),
             "prove p {".repeat(ABSURD),
+            format!("print(new {}int", "A<".repeat(ABSURD)),
         ];
         for body in deep_bodies(ABSURD).into_iter().chain(chains_of_branches(ABSURD)).chain(others) {
             assert_refused(&in_main(&body), "levels deep");
@@ -131,6 +134,52 @@ fn instantiations_that_multiply_are_refused() {
     on_large_stack(|| {
         let text = "void f<N>() { f<2 * N>(); f<2 * N + 1>(); } void main() { f<1>(); }";
         assert_refused(text, "generic instantiations");
+    });
+}
+
+#[test]
+fn generic_types_that_never_end_are_refused() {
+    on_large_stack(|| {
+        for (text, title) in [
+            ("class A<N> { A<N + 1> next; }", "256 deep"),
+            ("class A<N> extends A<N + 1> {}", "256 deep"),
+            ("type A<N> = A<N + 1>;", "256 deep"),
+            ("class A<N> { A<2 * N> a; A<2 * N + 1> b; }", "generic instantiations"),
+            ("class B<type X, type Y> { B<B<X, Y>, B<X, Y>> b; } type A<N> = B<int, int>;", "bytes to write"),
+            (
+                "class B { B f() { return this; } } class A<N> extends B { B f() { return new A<N + 1>(); } }",
+                "256 deep",
+            ),
+        ] {
+            assert_refused(&format!("{text} void main(A<1> a) {{}}"), title);
+        }
+    });
+}
+
+#[test]
+fn subclasses_may_wait_on_constants_for_only_so_many_steps() {
+    on_large_stack(|| {
+        let chain = |steps| {
+            let classes =
+                "class B { int f() { return 0; } } class A<N> extends B { int f() { return N + 1; } }";
+            let constants = lines(steps, |i| format!("const int K{} = new A<K{i}>().f();", i + 1));
+            format!("{classes} const int K0 = 0; {constants}")
+        };
+        assert_eq!(errors(&chain(15)), [""; 0]);
+        assert_refused(&chain(16), "depend on one another");
+    });
+}
+
+#[test]
+fn huge_literals_and_moduli_are_refused() {
+    on_large_stack(|| {
+        let widest = format!("0x{}", "f".repeat(MAX_WIDE_BITS / 4));
+        assert_eq!(errors(&format!("const u8192 X = {widest};")), [""; 0]);
+        for number in [widest + "f", "9".repeat(ABSURD)] {
+            assert_refused(&format!("const u8192 X = {number};"), "too large for any type");
+        }
+        assert_refused(&format!("const int X = b\"{}\".length;", "a".repeat(MAX_TOKENS)), "tokens");
+        assert_refused(&lines(40, |i| format!("type M{i} = mod<(1 << 8191) + 2 * {i}>;")), "bits in all");
     });
 }
 

@@ -1,5 +1,6 @@
 //! The front end on sources that are too large, or too many, to keep as files.
 
+mod fingerprints;
 mod limits;
 mod mutation;
 

@@ -14,7 +14,9 @@ const QUICK_CASES: u64 = 3000;
 
 /// Words that the programs' own tokens would seldom supply.
 const SPICE: &str = r#"C P CP dual witness free mut ref null this super 0 -1 255 256 9223372036854775808 16777217 "\u é
-    /* ( ) [ ] { } <- ++ . break; continue; return; [0] [] .length else default:"#;
+    /* ( ) [ ] { } <- ++ . break; continue; return; [0] [] .length else default: <== .. [0..1] [1..] ' 'A' b"a" hex"00" 0b1
+    type as : < > >> <int> <int,2> <type,T> u1 u65 u8192 (u256) (mod<7>) uint<8> uint<0> mod<9> log(0); log concat pow inv_mod
+    to_be_bytes from_le_bytes var new ** === <-- :: -> fn let pub"#;
 
 /// Programs as lines of code. A file that `split-file` divides gives one for each part.
 fn collect(folder: &Path, programs: &mut Vec<Vec<String>>) {
@@ -59,7 +61,10 @@ fn mutate(lines: &mut Vec<String>, rng: &mut StdRng) {
         3 => own.insert(position, spice),
         4 => drop(own.drain(position..own.len().min(position + rng.gen_range(1..4)))),
         5 => own.insert(0, ["C ", "P ", "CP "].choose(rng).unwrap().to_string()),
-        6 => own.insert(0, format!("if ({0} == {0}) ", other.choose(rng).cloned().unwrap_or_default())),
+        6 => {
+            let heading = ["if (@ == @) ", "for (var each : @) ", "log(@); "].choose(rng).unwrap();
+            own.insert(0, heading.replace('@', other.choose(rng).map_or("", String::as_str)));
+        }
         _ => {
             let mut words: Vec<_> = own.iter_mut().filter(|token| token.starts_with(is_word)).collect();
             let donors: Vec<_> = other.iter().filter(|token| token.starts_with(is_word)).collect();

@@ -7,6 +7,7 @@
 mod cells;
 mod faults;
 mod state;
+mod unwatched;
 mod watch;
 
 use std::rc::Rc;
@@ -33,7 +34,10 @@ const IDLE_ITERATIONS: usize = 1024;
 
 pub fn check(program: &mut Program, errors: &mut Errors) {
     let unsettled = analyse(program, errors);
-    watch::insert_probes(program, &unsettled);
+    if !unsettled.is_empty() {
+        watch::insert_probes(program, &unsettled);
+        unwatched::warnings(program, &unsettled).into_iter().for_each(|warning| program.warn(warning));
+    }
 }
 
 /// Gives the locations of the reads that are left to run time.

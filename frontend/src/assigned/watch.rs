@@ -8,7 +8,7 @@
 //! ```
 //!
 //! Nothing else in such a probe can fail, so a failure on the prove side still waits for the block's end. A read whose
-//! index or condition the compute side cannot repeat gets no probe, and sees the input's final value.
+//! index or condition the compute side cannot repeat gets no probe, and is left to [`super::unwatched`].
 
 use rustc_hash::FxHashSet;
 use zksc_base::{BinaryOp, Label, Schema, Span, Type, UnaryOp, Value};
@@ -18,12 +18,14 @@ use crate::tree::{Expr, ExprKind, Local, Place, Program, Root, Stmt, StmtKind};
 
 /// `unsettled` holds the locations of the reads.
 pub fn insert_probes(program: &mut Program, unsettled: &FxHashSet<Span>) {
-    if unsettled.is_empty() {
-        return;
-    }
     for function in &mut program.functions {
         Watcher { schema: &program.schema, locals: &function.locals, unsettled }.body(&mut function.body);
     }
+}
+
+/// Whether the statement is the assertion of a `<==`, which reads only what the `<-` before it has read or assigned.
+pub fn is_tied(before: Option<&Stmt>, stmt: &Stmt) -> bool {
+    before.is_some_and(|before| matches!(before.kind, StmtKind::Supply { .. }) && before.span == stmt.span)
 }
 
 struct Watcher<'a> {
@@ -37,7 +39,7 @@ impl Watcher<'_> {
     fn body(&self, body: &mut Vec<Stmt>) {
         for mut stmt in std::mem::take(body) {
             stmt.expressions_mut().into_iter().for_each(|expr| self.enter_proofs(expr));
-            if !matches!(stmt.kind, StmtKind::Loop { .. }) {
+            if !matches!(stmt.kind, StmtKind::Loop { .. }) && !is_tied(body.last(), &stmt) {
                 body.extend(stmt.expressions().into_iter().flat_map(|expr| self.probes(expr)));
             }
             if stmt.expressions().iter().all(|condition| condition.label.covers(Label::C)) {

@@ -347,7 +347,8 @@ impl Body<'_, '_> {
         (self.dual, self.notes.label, self.allows_proofs) =
             (syntax.dual && !self.notes.is_twin, self.stated(syntax.label), true);
         let statements = self.block(&syntax.body);
-        if self.flow.reachable && !matches!(syntax.result.kind, ast::TypeKind::Void) {
+        let is_mistyped = self.result.is_none() && self.purpose == Purpose::Check;
+        if self.flow.reachable && !is_mistyped && !matches!(syntax.result.kind, ast::TypeKind::Void) {
             let title = format!("`{}` can reach its end without returning a value", syntax.name.text);
             let mut diagnostic = error(title, syntax.end).also(syntax.result.span, "it must return this");
             if syntax.dual {

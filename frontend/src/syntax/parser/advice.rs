@@ -83,7 +83,11 @@ impl Parser<'_> {
                 ("`assert` is a statement, not a function", "leave out the brackets: `assert c, \"why\";`")
             }
             (name, "[") if is_word(1) && (is_word(2) || matches!(text(2), "]" | ">")) => {
-                let help = format!("write `T[3] {name}` for an array, and `T[] {name}` for a list");
+                let element = if is_word(2) && text(2) != "var" { text(2) } else { "T" };
+                let length = if self.peek(2) == "]" { self.peek(1) } else { "N" };
+                let help = format!(
+                    "write `{element}[{length}] {name}` for an array, and `{element}[] {name}` for a list"
+                );
                 return Some(("an array's length belongs to its type", help));
             }
             _ if opening[0] == "for"

@@ -88,7 +88,7 @@ struct Parser<'a> {
     predicates: Vec<Name>,
     /// The first token of the innermost statement or item.
     construct: usize,
-    /// How many blocks of statements are open.
+    /// How many statements are open.
     statements: usize,
     /// How many lists of generic arguments are open, inside the innermost brackets.
     angles: usize,

@@ -11,17 +11,15 @@ use crate::syntax::lexer::Kind;
 impl Parser<'_> {
     /// `block = "{" {statement} "}"`
     pub(super) fn block(&mut self) -> Parsed<Vec<Stmt>> {
-        self.statements += 1;
-        let block = self.scoped(|parser| parser.braced(Self::statement));
-        self.statements -= 1;
-        block
+        self.scoped(|parser| parser.braced(Self::statement))
     }
 
     /// `statement = block | if | while | do | for | switch | ";" | terminated ";"`
     ///
     /// As in the paper's listings, the `;` may be left out after the body of a proof.
     fn statement(&mut self) -> Parsed<Stmt> {
-        self.nested(|parser| {
+        self.statements += 1;
+        let statement = self.nested(|parser| {
             let start = parser.span();
             match parser.peek(0) {
                 "{" => Ok(Stmt { kind: StmtKind::Block(parser.block()?), span: start }),
@@ -39,7 +37,9 @@ impl Parser<'_> {
                     Ok(statement)
                 }
             }
-        })
+        });
+        self.statements -= 1;
+        statement
     }
 
     /// `terminated = "break" | "continue" | "return" [expression] | "assert" expression ["," expression]
