@@ -10,7 +10,7 @@ use crate::ZKSC;
 use crate::measure::{command, process};
 use crate::report::Report;
 
-const PROGRAMS: [&str; 5] = ["sieve", "sort", "tree", "dispatch", "poseidon"];
+const PROGRAMS: [&str; 8] = ["sieve", "sort", "tree", "dispatch", "poseidon", "swap", "curve", "power"];
 const STAGE: &str = "Native code";
 
 pub fn compute(_: &Path, report: &mut Report) {

@@ -2,6 +2,8 @@
 //!
 //! The root manifest builds it with full optimisation and overflow checks, in every profile.
 
+mod wide;
+
 use std::process::ExitCode;
 
 use zksc_base::{Field, poseidon};
@@ -151,8 +153,11 @@ fn main() -> ExitCode {
         (Some("tree"), Some(size)) => println!("{}", tree(size)),
         (Some("dispatch"), Some(size)) => println!("{}", dispatch(size)),
         (Some("poseidon"), Some(size @ 1..)) => println!("\"{}\"", poseidon_root(size)),
+        (Some("swap"), Some(size)) => println!("\"{}\"", wide::swap(size)),
+        (Some("curve"), Some(size)) => println!("\"{}\"", wide::curve(size)),
+        (Some("power"), Some(size @ 1..)) => println!("\"{}\"", wide::power(size)),
         _ => {
-            eprintln!("usage: twins sieve|sort|tree|dispatch|poseidon SIZE");
+            eprintln!("usage: twins sieve|sort|tree|dispatch|poseidon|swap|curve|power SIZE");
             return ExitCode::from(2);
         }
     }

@@ -5,6 +5,8 @@ use zksc_base::{IntType, Value};
 use crate::agree;
 
 const TYPES: [IntType; 5] = [IntType::INT, IntType::U8, IntType::U16, IntType::U32, IntType::U64];
+/// Widths that the machine lacks, on each side of those that it has.
+const ODD_WIDTHS: [u8; 5] = [1, 7, 24, 33, 63];
 const OPERATORS: [&str; 16] =
     ["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "<", "<=", ">", ">=", "==", "!="];
 const FUNCTIONS: [&str; 5] = ["wrapping_add", "wrapping_sub", "wrapping_mul", "rotl", "rotr"];
@@ -25,29 +27,30 @@ fn unary_cases(int: IntType) -> Vec<String> {
     plain.chain(edges(int).into_iter().flat_map(with_constant)).collect()
 }
 
-fn binary_cases(right: &str) -> Vec<String> {
+pub fn binary_cases(right: &str) -> Vec<String> {
     let infix = OPERATORS.map(|operator| format!("print(a {operator} {right});"));
     infix.into_iter().chain(FUNCTIONS.map(|function| format!("print({function}(a, {right}));"))).collect()
 }
 
-/// Runs each case on every edge value of `a`, and each of `rights`.
-fn check(int: IntType, cases: &[String], rights: &[i128]) {
+/// Runs each case on every pair of values for `a` and `b`. Some must fail, and most must not.
+pub fn check(ty: &str, cases: &[String], lefts: &[Value], rights: &[Value]) {
     let (mut arms, mut inputs) = (String::new(), vec![]);
     for (case, number) in cases.iter().zip(0..) {
         arms += &format!("case {number}: {case}\n");
-        for a in edges(int) {
-            inputs.extend(rights.iter().map(|&b| [number, a, b].map(Value::Int).to_vec()));
+        for a in lefts {
+            inputs.extend(rights.iter().map(|b| vec![Value::Int(number), a.clone(), b.clone()]));
         }
     }
-    let text = format!("void main(int which, {int} a, {int} b) {{ switch (which) {{\n{arms}}} }}");
+    let text = format!("void main(int which, {ty} a, {ty} b) {{ switch (which) {{\n{arms}}} }}");
     let failures = agree(&text, &inputs).iter().filter(|(_, outcome)| outcome.is_err()).count();
     assert!((1..inputs.len() / 2).contains(&failures), "{failures} of {} failed", inputs.len());
 }
 
 #[test]
 fn edge_values_agree() {
-    for int in TYPES {
-        check(int, &unary_cases(int), &[0]);
-        check(int, &binary_cases("b"), &edges(int));
+    for int in TYPES.into_iter().chain(ODD_WIDTHS.map(IntType::unsigned)) {
+        let values: Vec<_> = edges(int).into_iter().map(Value::Int).collect();
+        check(&int.to_string(), &unary_cases(int), &values, &[Value::Int(0)]);
+        check(&int.to_string(), &binary_cases("b"), &values, &values);
     }
 }

@@ -4,6 +4,7 @@ mod arithmetic;
 mod arrays;
 mod proofs;
 mod size;
+mod wide;
 
 use std::sync::{Arc, Weak};
 

@@ -14,7 +14,7 @@ use zksc_base::{Failure, FailureKind, Field, Host, PredicateId, Proof, SourceMap
 use zksc_session::relation::Relation;
 use zksc_session::{Backend, Session};
 
-use crate::{soundness, values};
+use crate::{logs, soundness, values};
 
 /// Compiling costs far more than running, so each program gets several inputs.
 const RUNS: usize = 6;
@@ -84,6 +84,7 @@ fn compile_and_run(text: &str, seed: u64, plant: &dyn Fn(&mut Projection)) -> Re
         Disagreement::new(format!("{REJECTED}: {}", without_numbers(&words)), first.render(&shown, false))
     };
     let source = Source::analyse(&mut sources, file).map_err(rejected)?;
+    logs::check_they_change_nothing(&source, text)?;
     let mut projection = source.project().map_err(rejected)?;
     plant(&mut projection);
     let options = [0, 1, 2].map(pipeline::options);
@@ -121,6 +122,7 @@ struct Observed {
     output: String,
     failure: Option<Failure>,
     trace: Option<String>,
+    logged: Vec<String>,
     requests: Vec<ProofRequest>,
 }
 
@@ -138,11 +140,18 @@ impl Subject<'_> {
         let (schema, mut output) = (self.source.schema(), vec![]);
         let mut session = Session::new(schema, backend, &mut output, &self.source.timings);
         session.tracer = self.traced.then(|| Tracer::new(schema.clone()));
-        let mut host = Recorder { session, requests: vec![] };
+        let mut host = Recorder { session, requests: vec![], logged: vec![] };
         let failure =
             engine.run(self.source.program.main.expect("there is a `main`"), arguments, &mut host).err();
-        let (trace, requests) = (host.session.tracer.map(|tracer| tracer.text().to_owned()), host.requests);
-        Observed { output: String::from_utf8(output).expect("output is text"), failure, trace, requests }
+        let Recorder { session, requests, logged } = host;
+        let trace = session.tracer.map(|tracer| tracer.text().to_owned());
+        Observed {
+            output: String::from_utf8(output).expect("output is text"),
+            failure,
+            trace,
+            logged,
+            requests,
+        }
     }
 
     /// Gives the proofs that the JIT asked for.
@@ -187,6 +196,11 @@ impl Subject<'_> {
         }
         lines("output differs", &expected.output, &actual.output)
             .or_else(|| lines("trace differs", expected.trace.as_ref()?, actual.trace.as_ref()?))
+            .or_else(|| {
+                let shown = |observed: &Observed| observed.logged.join("\n");
+                let differ = !logs::agree(&expected.logged, &actual.logged);
+                differ.then(|| ("logs differ".into(), shown(expected), shown(actual)))
+            })
     }
 }
 
@@ -206,9 +220,10 @@ pub fn describe(source: &Source, failure: &Option<Failure>) -> String {
     failure.as_ref().map_or("success".into(), render)
 }
 
-/// A session that keeps a copy of each request for a proof.
+/// A session that keeps a copy of each request for a proof, and each line that is logged.
 struct Recorder<'a> {
     session: Session<'a>,
+    logged: Vec<String>,
     requests: Vec<ProofRequest>,
 }
 
@@ -220,6 +235,10 @@ impl Host for Recorder<'_> {
 
     fn take_refused(&mut self) -> Option<ProofRequest> {
         self.session.take_refused()
+    }
+
+    fn log(&mut self, line: &str) {
+        self.logged.push(line.into());
     }
 
     fn print(&mut self, ty: &Type, value: &Value, at: Span) -> Result<(), Failure> {

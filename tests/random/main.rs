@@ -3,6 +3,7 @@
 //! - Projection keeps a program's meaning: the reference interpreter and the JIT with mock proofs, at every level,
 //!   agree on output, failure and trace (`compare`).
 //! - A circuit accepts exactly the inputs of which its predicate holds, whatever the prover computed (`soundness`).
+//! - A `log` shows the same on both engines, and changes no label or fingerprint (`logs`).
 //! - Code that a proof does not use never changes what its circuit accepts without a diagnostic (`unused`).
 //!
 //! `ZKSC_RANDOM_PROGRAMS` sets how many programs are tried, and `ZKSC_RANDOM_SEED` the seed of the first; the others
@@ -11,6 +12,7 @@
 mod compare;
 mod faults;
 mod generate;
+mod logs;
 mod shrink;
 mod soundness;
 mod unused;

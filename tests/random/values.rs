@@ -32,10 +32,11 @@ pub fn field(rng: &mut StdRng) -> Field {
     }
 }
 
-/// The highest value of an integer or modular type.
+/// The highest value of a type of numbers.
 pub fn highest(ty: &Type) -> BigUint {
     match ty {
         Type::Mod(modulus) => modulus.value() - 1u8,
+        Type::Field => (-Field::ONE).into(),
         _ => big::highest(ty.unsigned_bits().unwrap_or(63)),
     }
 }

@@ -1,6 +1,6 @@
 //! Reading variables and their parts, and finding places to write.
 
-use zksc_base::{IntType, Type};
+use zksc_base::Type;
 
 use super::{Generator, Variable};
 
@@ -78,11 +78,11 @@ impl Generator {
         }
         self.spend(length);
         let int = self.int_type();
-        let value = self.within(|context| context.depth = 0, |this| this.atom(&Type::Int(int)));
+        let value = self.within(|context| context.depth = 0, |this| this.atom(&int.ty()));
         match self.below(3) {
             _ if self.dares() => value,
             0 => format!("{value} & {}", length - 1),
-            1 if int != IntType::INT => format!("{value} % {length}"),
+            1 if !int.signed => format!("{value} % {length}"),
             _ => format!("{value} >= 0 && {value} < {length} ? {value} : 0"),
         }
     }

@@ -174,6 +174,11 @@ impl Generator {
                     self.supply(&name, &ty)
                 }
                 2 => self.twins(entries),
+                3 if let Some((call, ty)) = self.dual_call() => {
+                    let name = self.fresh("out");
+                    entries.push(self.computed_entry(&name, &ty, true));
+                    format!("{name} <== {call};\n")
+                }
                 _ => self.statement(),
             };
         }
@@ -211,7 +216,7 @@ impl Generator {
     }
 
     /// Writes text that either side can run alone, without touching what they share.
-    fn for_either_side<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn for_either_side<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
         self.scoped(|this| {
             this.variables.iter_mut().for_each(|variable| variable.borrowed = true);
             this.within(|context| context.repeated = true, write)
@@ -254,6 +259,15 @@ impl Generator {
     fn supply(&mut self, name: &str, ty: &Type) -> String {
         let value = self.for_either_side(|this| this.expr(ty));
         let index = self.fresh("i");
+        if self.chance(0.3) {
+            self.variables.push(Variable::fixed(name, ty, Label::CP));
+            return match ty {
+                Type::Array(_, length) if self.chance(0.5) => format!(
+                    "for (int {index} = 0; {index} < {length}; {index}++) {name}[{index}] <== {value}[{index}];\n"
+                ),
+                _ => format!("{name} <== {value};\n"),
+            };
+        }
         let assignment = match (ty, self.below(6)) {
             (Type::Array(_, length), 0..=1) => {
                 format!(
@@ -306,7 +320,7 @@ impl Generator {
             _ => {
                 let mut counters = self.variables.clone();
                 counters.retain(|v| v.label == Label::P && v.assignable && matches!(v.ty, Type::Int(_)));
-                self.try_pick(&counters).map_or("assert true;\n".into(), |v| format!("{} ^= 5;\n", v.name))
+                self.try_pick(&counters).map_or("assert true;\n".into(), |v| format!("{} ^= 1;\n", v.name))
             }
         };
         let [declaration, then, otherwise] = self.on(side, |this| {

@@ -5,6 +5,7 @@ use zksc_base::{ClassId, EnumId, Label, Type};
 use super::Generator;
 use super::access::LIST_LENGTH;
 use super::items::{Callable, Form};
+use super::types::Integer;
 use crate::values;
 
 impl Generator {
@@ -27,12 +28,14 @@ impl Generator {
             7 => self.calls_in_both_arms(ty),
             8 => self.part_of_temporary(ty),
             9 => self.field_of_subclass(ty),
+            10 if self.chance(0.5) => self.through_generic(ty),
             _ => None,
         };
         general.unwrap_or_else(|| match ty {
             Type::Bool => self.boolean(),
-            Type::Int(int) => self.integer(*int),
-            Type::Field => self.field_element(),
+            _ if let Some(int) = Integer::of(ty) => self.integer(int),
+            Type::Field | Type::Mod(_) => self.field_element(ty),
+            Type::Array(element, length) if self.chance(0.25) => self.slice_or_concat(element, *length),
             Type::Class(class) if self.chance(0.25) => self.downcast(*class),
             _ if self.chance(0.4) => self.atom(ty),
             _ => self.construct(ty),
@@ -47,6 +50,11 @@ impl Generator {
     /// A literal, or a new array, object, reference or list.
     pub fn construct(&mut self, ty: &Type) -> String {
         match ty {
+            _ if self.chance(0.2)
+                && let Some(bytes) = self.byte_literal(ty) =>
+            {
+                bytes
+            }
             Type::Bool => self.chance(0.5).to_string(),
             Type::Int(_) | Type::Wide(_) | Type::Mod(_) | Type::Field => {
                 format!("(({}) {})", self.name_of(ty), self.literal(ty))
@@ -70,8 +78,11 @@ impl Generator {
         match ty {
             Type::Int(int) => match values::int(&mut self.rng, *int) {
                 value if value > 255 && self.chance(0.5) => format!("{value:#x}"),
+                value @ 1.. if self.chance(0.05) => format!("{value:#b}"),
                 value => value.to_string(),
             },
+            Type::Mod(_) if self.chance(0.1) => "-1".into(),
+            Type::Wide(_) if self.chance(0.3) => format!("{:#x}", values::big(&mut self.rng, ty)),
             Type::Wide(_) | Type::Mod(_) => values::big(&mut self.rng, ty).to_string(),
             _ => values::field(&mut self.rng).to_string(),
         }
@@ -145,7 +156,7 @@ impl Generator {
             _ => None,
         };
         special.unwrap_or_else(|| {
-            let (ty, op) = (Type::Int(self.int_type()), self.pick(&["<", "<=", ">", ">=", "==", "!="]));
+            let (ty, op) = (self.int_type().ty(), self.pick(&["<", "<=", ">", ">=", "==", "!="]));
             format!("({} {op} {})", self.expr(&ty), self.right_operand(&ty))
         })
     }
@@ -161,7 +172,7 @@ impl Generator {
     }
 
     pub fn comparison_chain(&mut self) -> String {
-        let ty = Type::Int(self.int_type());
+        let ty = self.int_type().ty();
         let terms: Vec<String> = (0..3 + self.below(2)).map(|_| self.atom(&ty)).collect();
         self.spend(terms.len());
         let ops = self.pick(&[["<=", "<"], ["<=", "<="], [">=", ">"], ["<", "!="]]);
@@ -178,7 +189,8 @@ impl Generator {
         let context = &self.context;
         let allowed = |callable: &&Callable| {
             let sides = match callable.form {
-                Form::Dual(_) => context.dual && context.side == Label::CP && !context.repeated,
+                Form::Dual(_) if context.dual => context.side == Label::CP && !context.repeated,
+                Form::Dual(_) => context.side == Label::C && !callable.needs_prover,
                 _ => {
                     callable.label.covers(context.side) && (callable.label == Label::CP || !context.repeated)
                 }
@@ -208,6 +220,7 @@ impl Generator {
     pub fn call(&mut self, callable: &Callable) -> String {
         self.spend(callable.cost);
         self.asserted |= callable.asserts;
+        self.needs_prover |= callable.needs_prover;
         let Callable { name, params, .. } = callable;
         let mut args = vec![];
         match &callable.form {
@@ -219,8 +232,10 @@ impl Generator {
             Form::Function | Form::Method(_) | Form::Dual(_) => {}
         }
         for (position, ty) in params.iter().enumerate() {
-            let side =
-                if let Form::Dual(sides) = &callable.form { sides[position] } else { self.context.side };
+            let side = match &callable.form {
+                Form::Dual(sides) if self.context.dual => sides[position],
+                _ => self.context.side,
+            };
             args.push(self.on(side, |this| this.expr(ty)));
         }
         let receiver = match callable.form {

@@ -2,6 +2,7 @@
 
 use zksc_base::{ClassId, Label, Type};
 
+use super::forms::generics_used_in;
 use super::{Context, Generator, Variable};
 
 #[derive(Clone)]
@@ -12,6 +13,8 @@ pub struct Callable {
     pub result: Type,
     pub label: Label,
     pub asserts: bool,
+    /// It is a P function, or calls one.
+    pub needs_prover: bool,
     pub cost: usize,
 }
 
@@ -32,6 +35,7 @@ impl Generator {
     pub fn items(&mut self) -> String {
         self.invent_types();
         let mut text = format!("enum Kind {{ {} }}\n", self.schema.enums[0].variants.join(", "));
+        text += &self.alias();
         let mut methods = vec![String::new(); self.schema.classes.len()];
         for _ in 0..self.below(3) {
             text += &self.constant();
@@ -47,7 +51,9 @@ impl Generator {
         for (index, methods) in methods.iter().enumerate() {
             text += &self.class(ClassId::new(index), methods);
         }
-        text + &self.list_makers()
+        text += &self.list_makers();
+        let generics = generics_used_in(&text);
+        text + &generics
     }
 
     fn constant(&mut self) -> String {
@@ -101,7 +107,16 @@ impl Generator {
             1 => self.any_type(),
             _ => self.value_type(),
         };
-        Callable { name: self.fresh(prefix), form, params, result, label, asserts: false, cost: 0 }
+        Callable {
+            name: self.fresh(prefix),
+            form,
+            params,
+            result,
+            label,
+            asserts: false,
+            needs_prover: label == Label::P,
+            cost: 0,
+        }
     }
 
     fn function(&mut self) -> String {
@@ -144,6 +159,7 @@ impl Generator {
     /// Writes one body of `callable`, and adds to what is known of its cost and its assertions.
     fn definition(&mut self, callable: &mut Callable, class: Option<ClassId>) -> String {
         (self.spent, self.asserted, self.context.result) = (0, false, Some(callable.result.clone()));
+        self.needs_prover = false;
         let (params, body) = self.scoped(|this| {
             let (mut params, names) = this.parameters(callable);
             if let Some(class) = class {
@@ -153,6 +169,7 @@ impl Generator {
             (params.join(", "), opening + &this.statements(3) + &this.ending(&callable.result))
         });
         callable.asserts |= self.asserted;
+        callable.needs_prover |= self.needs_prover;
         callable.cost += self.spent * if matches!(callable.form, Form::Recursive) { 2 } else { 1 };
         let prefix = match callable.form {
             Form::Dual(_) => "dual ".into(),

@@ -7,7 +7,9 @@
 mod access;
 mod block;
 mod expr;
+mod forms;
 mod items;
+mod modular;
 mod numbers;
 mod stmt;
 mod types;
@@ -17,6 +19,7 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use zksc_base::{Label, Schema, Type};
 
+pub use forms::COMPUTE_SIDE_TAG;
 use items::Callable;
 
 pub fn program(seed: u64) -> String {
@@ -24,6 +27,7 @@ pub fn program(seed: u64) -> String {
         rng: StdRng::seed_from_u64(seed),
         schema: Schema::default(),
         palette: vec![],
+        aliased: None,
         constants: vec![],
         callables: vec![],
         listed: vec![],
@@ -33,6 +37,7 @@ pub fn program(seed: u64) -> String {
         names: 0,
         spent: 0,
         asserted: false,
+        needs_prover: false,
     };
     generator.daring = generator.pick(&[0.0, 0.06, 0.12, 0.2, 0.3]);
     indent(&generator.items())
@@ -44,6 +49,8 @@ struct Generator {
     schema: Schema,
     /// The few scalar types that this program mostly uses, so that its values meet.
     palette: Vec<Type>,
+    /// The one of them that mostly goes by another name.
+    aliased: Option<Type>,
     constants: Vec<Variable>,
     callables: Vec<Callable>,
     /// The element types of the program's lists.
@@ -57,6 +64,8 @@ struct Generator {
     spent: usize,
     /// Whether the current function can reach an `assert` or a `fail`.
     asserted: bool,
+    /// Whether it can reach a P function.
+    needs_prover: bool,
 }
 
 #[derive(Clone)]
@@ -186,7 +195,13 @@ impl Generator {
     }
 
     fn name_of(&self, ty: &Type) -> String {
-        self.schema.type_name(ty)
+        let name = self.schema.type_name(ty);
+        match std::iter::successors(Some(ty), |ty| ty.element()).last() {
+            Some(base) if Some(base) == self.aliased.as_ref() => {
+                name.replacen(&self.schema.type_name(base), "Alias", 1)
+            }
+            _ => name,
+        }
     }
 }
 

@@ -1,14 +1,21 @@
 //! Integer and field expressions, with the shapes that the optimiser looks for.
 
-use zksc_base::{IntType, Type};
+use zksc_base::{BigUint, Type};
 
 use super::Generator;
-use super::types::INTEGERS;
+use super::types::{INTEGERS, Integer};
+use crate::values;
 
 impl Generator {
-    pub fn integer(&mut self, int: IntType) -> String {
-        let ty = &Type::Int(int);
-        match self.below(24) {
+    pub fn integer(&mut self, int: Integer) -> String {
+        let ty = &int.ty();
+        self.spend(int.bits / 65);
+        if int.is_tiny() {
+            return self.tiny(int);
+        }
+        match self.below(27) {
+            24..=25 if !int.signed && self.affords(6) => self.modulo_a_variable(int),
+            26 if !int.signed && int.bits.is_multiple_of(8) => self.through_bytes(int),
             0..=4 => self.checked(int),
             5..=6 => self.division(int),
             7..=8 => {
@@ -40,29 +47,45 @@ impl Generator {
         }
     }
 
-    /// A value below 2^`bits`, or now and then one that can be just too large, as a test of range analysis.
-    fn narrow(&mut self, int: IntType, bits: u8) -> String {
-        let bits = if self.dares() { (bits + 1).min(int.bits - 1) } else { bits };
-        let (value, limit) = (self.expr(&Type::Int(int)), 1u128 << bits);
-        self.spend(1);
-        match self.below(4) {
-            0 if !int.signed => format!("({value} >> {})", int.bits - bits),
-            1 if !int.signed => format!("({value} % {})", limit - self.below(2) as u128),
-            _ => format!("({value} & {})", limit - 1),
+    fn tiny(&mut self, int: Integer) -> String {
+        let ty = &int.ty();
+        match self.below(8) {
+            0 if self.dares() || self.dares() => {
+                format!("({} {} {})", self.expr(ty), self.pick(&["+", "-", "*", "/", "%"]), self.expr(ty))
+            }
+            0..=1 => {
+                let function = self.pick(&["wrapping_add", "wrapping_sub", "wrapping_mul"]);
+                format!("{function}({}, {})", self.expr(ty), self.right_operand(ty))
+            }
+            2 => self.bit_function(ty),
+            3..=4 => self.shift(int),
+            _ => self.cast_to(int),
         }
     }
 
-    fn checked(&mut self, int: IntType) -> String {
-        let (ty, op) = (&Type::Int(int), self.pick(&["+", "+", "-", "*"]));
+    /// A value below 2^`bits`, or now and then one that can be just too large, as a test of range analysis.
+    pub fn narrow(&mut self, int: Integer, bits: usize) -> String {
+        let bits = if self.dares() { (bits + 1).min(int.bits - 1) } else { bits };
+        let (value, limit) = (self.expr(&int.ty()), BigUint::ONE << bits);
+        self.spend(1);
+        match self.below(4) {
+            0 if !int.signed => format!("({value} >> {})", int.bits - bits),
+            1 if !int.signed => format!("({value} % {})", limit - self.below(2)),
+            _ => format!("({value} & {})", limit - 1u8),
+        }
+    }
+
+    fn checked(&mut self, int: Integer) -> String {
+        let (ty, op) = (&int.ty(), self.pick(&["+", "+", "-", "*"]));
         if self.dares() || self.dares() {
             return format!("({} {op} {})", self.expr(ty), self.right_operand(ty));
         }
-        let (bits, most) = (int.bits - u8::from(int.signed), int.highest());
+        let (bits, most) = (int.bits - usize::from(int.signed), int.highest());
         if self.chance(0.5) {
             return match op {
                 "+" => format!("({} + {})", self.narrow(int, bits - 1), self.narrow(int, bits - 1)),
                 "*" => format!("({} * {})", self.narrow(int, bits / 2), self.narrow(int, bits / 2)),
-                _ => format!("({} - {})", most - self.below(2) as i128, self.narrow(int, bits - 1)),
+                _ => format!("({} - {})", most - self.below(2), self.narrow(int, bits - 1)),
             };
         }
         let (a, b) = (self.atom(ty), self.atom(ty));
@@ -78,8 +101,8 @@ impl Generator {
         format!("({guard} ? {a} {op} {b} : {})", self.expr(ty))
     }
 
-    fn division(&mut self, int: IntType) -> String {
-        let (ty, op) = (&Type::Int(int), self.pick(&["/", "%"]));
+    fn division(&mut self, int: Integer) -> String {
+        let (ty, op) = (&int.ty(), self.pick(&["/", "%"]));
         let a = self.expr(ty);
         self.spend(2);
         if self.dares() || self.dares() {
@@ -94,52 +117,51 @@ impl Generator {
         format!("({b} != 0{signed} ? {a} {op} {b} : {})", self.atom(ty))
     }
 
-    fn negation(&mut self, int: IntType) -> String {
-        let a = self.atom(&Type::Int(int));
+    fn negation(&mut self, int: Integer) -> String {
+        let a = self.atom(&int.ty());
         match int.signed {
             _ if self.dares() => format!("(-{a})"),
-            true => format!("({a} != {} ? -{a} : {a})", int.lowest()),
+            true => format!("({a} != {} ? -{a} : {a})", i64::MIN),
             false => format!("({a} == 0 ? -{a} : {a})"),
         }
     }
 
-    pub fn shift_count(&mut self, int: IntType) -> String {
-        let count = Type::Int(self.int_type());
+    pub fn shift_count(&mut self, int: Integer) -> String {
+        let count = self.int_type().ty();
         match self.below(3) {
             _ if self.dares() => self.expr(&count),
-            0 => format!("({} & {})", self.expr(&count), int.bits - 1),
-            _ => self.below(int.bits.into()).to_string(),
+            0 => format!("({} & {})", self.expr(&count), (1 << int.bits.ilog2().min(7)) - 1),
+            _ => self.below(int.bits).to_string(),
         }
     }
 
-    fn shift(&mut self, int: IntType) -> String {
-        let (value, count) = (self.expr(&Type::Int(int)), self.shift_count(int));
+    fn shift(&mut self, int: Integer) -> String {
+        let (value, count) = (self.expr(&int.ty()), self.shift_count(int));
         match self.pick(&["<<", ">>", "rotl", "rotr"]) {
             op @ ("<<" | ">>") => format!("({value} {op} {count})"),
             function => format!("{function}({value}, {count})"),
         }
     }
 
-    fn cast_to(&mut self, int: IntType) -> String {
+    fn cast_to(&mut self, int: Integer) -> String {
         let from = self.int_type();
-        let value = match self.below(8) {
+        let value = match self.below(10) {
             0 => self.expr(&Type::Bool),
-            1 => self.expr(&self.enum_type()),
+            1 if !int.is_tiny() || self.dares() => self.expr(&self.enum_type()),
             2 if self.dares() => self.expr(&Type::Field),
-            2 => format!("((field) {})", self.expr(&Type::Int(int))),
-            3 => {
+            2 if int.bits < 254 => format!("((field) {})", self.expr(&int.ty())),
+            8..=9 if let Some(value) = self.fitting_scalar(&int.highest()) => value,
+            3 if !int.is_tiny() => {
                 let array = Type::array(self.scalar_type(), 1 + self.below(3));
                 format!("{}.length", self.atom(&array))
             }
-            _ if self.dares() || (int.contains(from.lowest()) && int.contains(from.highest())) => {
-                self.expr(&Type::Int(from))
-            }
+            _ if self.dares() || int.includes(from) => self.expr(&from.ty()),
             4..=5 => {
-                let (value, most) = (self.atom(&Type::Int(from)), int.highest().min(from.highest()));
-                let otherwise = self.atom(&Type::Int(int));
+                let (value, most) = (self.atom(&from.ty()), int.highest().min(from.highest()));
+                let otherwise = self.atom(&int.ty());
                 return format!("({value} >= 0 && {value} <= {most} ? ({int}) {value} : {otherwise})");
             }
-            _ => self.narrow(from, int.bits.min(from.bits - 1).min(63)),
+            _ => self.narrow(from, (int.bits - usize::from(int.signed)).min(from.bits - 1)),
         };
         format!("(({int}) {value})")
     }
@@ -147,9 +169,9 @@ impl Generator {
     /// Three-way xor, majority, choice or chi, in one of their usual spellings, on integers or `bool`s.
     pub fn bit_function(&mut self, ty: &Type) -> String {
         let not = if *ty == Type::Bool { "!" } else { "~" };
-        let [a, b, c] = [(); 3].map(|()| match ty {
-            Type::Int(int) if self.chance(0.3) => {
-                format!("rotr({}, {})", self.atom(ty), self.below(int.bits.into()))
+        let [a, b, c] = [(); 3].map(|()| match Integer::of(ty) {
+            Some(int) if self.chance(0.3) => {
+                format!("rotr({}, {})", self.atom(ty), self.below(int.bits))
             }
             _ => self.atom(ty),
         });
@@ -168,9 +190,15 @@ impl Generator {
         }
     }
 
-    pub fn field_element(&mut self) -> String {
-        let ty = &Type::Field;
-        match self.below(20) {
+    /// A `field` or a `mod<M>`.
+    pub fn field_element(&mut self, ty: &Type) -> String {
+        self.spend(ty.big_bits().map_or(0, |bits| bits / 64));
+        match self.below(22) {
+            20 if self.affords(4) => self.power(ty),
+            3..=5 | 9..=11 if *ty != Type::Field => self.cast_to_modular(ty),
+            21 if let Some(value) = self.fitting_scalar(&values::highest(ty)) => {
+                format!("(({}) {value})", self.name_of(ty))
+            }
             0 => format!("(-{})", self.expr(ty)),
             1..=2 if self.dares() || self.dares() => format!("({} / {})", self.expr(ty), self.expr(ty)),
             1..=2 => {
@@ -178,9 +206,9 @@ impl Generator {
                 format!("({divisor} != 0 ? {} / {divisor} : {})", self.expr(ty), self.atom(ty))
             }
             3..=5 => {
-                let from =
-                    [Type::Bool, self.enum_type(), Type::Int(self.int_type()), Type::Int(self.int_type())];
+                let from = [Type::Bool, self.enum_type(), self.int_type().ty(), self.int_type().ty()];
                 let from = self.pick(&from);
+                let from = if from.big_bits() > Some(253) && !self.dares() { Type::INT } else { from };
                 format!("((field) {})", self.expr(&from))
             }
             6..=8 => {
@@ -209,7 +237,7 @@ impl Generator {
             _ if self.dares() => (self.pick(&[1, 3, 8, 64, 253]), self.expr(&Type::Field)),
             _ => {
                 let int = self.pick(&INTEGERS[..3]);
-                (usize::from(int.bits) + self.below(2), format!("(field) {}", self.expr(&Type::Int(int))))
+                (int.bits + self.below(2), format!("(field) {}", self.expr(&int.ty())))
             }
         };
         self.spend(length / 12);

@@ -2,7 +2,9 @@
 
 use zksc_base::{Label, Type};
 
+use super::access::LIST_LENGTH;
 use super::items::Form;
+use super::types::Integer;
 use super::{Generator, Variable};
 
 impl Generator {
@@ -18,11 +20,12 @@ impl Generator {
                 3..=6 => return self.on(Label::P, Self::statement),
                 7 => return self.witness(),
                 8 if self.context.nesting > 0 => return self.one_sided_branch(),
+                9..=10 if let Some(assertion) = self.dual_assertion() => return assertion,
                 _ => {}
             }
         }
         let nests = self.context.nesting > 0 && self.affords(4);
-        let statement = match self.below(26) {
+        let statement = match self.below(28) {
             0..=7 => self.assignment(),
             8..=10 if nests => Some(self.branch()),
             11..=12 if nests => Some(self.repetition()),
@@ -32,6 +35,8 @@ impl Generator {
             18..=19 if self.context.side == Label::C && !self.context.repeated => self.compute_only(),
             20 => self.guarded_exit(),
             21..=22 if self.daring > 0.0 => Some(self.unused_check()),
+            23 if nests => self.for_each(),
+            24 => Some(self.log()),
             _ => None,
         };
         statement.unwrap_or_else(|| {
@@ -50,15 +55,22 @@ impl Generator {
         let (name, label) = (self.fresh("v"), self.label_prefix());
         // A compute-only call may assert if its result goes to a variable that is declared C.
         let asserting = self.context.asserting_calls || (label == "C " && !self.context.repeated);
-        let value = self.within(|context| context.asserting_calls = asserting, |this| this.expr(ty));
+        let inferred = label.is_empty() && self.chance(0.2);
+        let write = |this: &mut Self| match ty {
+            Type::List(element) if !inferred && this.chance(0.3) => {
+                format!("[{}]", this.exprs(&vec![(**element).clone(); LIST_LENGTH]))
+            }
+            _ => this.expr(ty),
+        };
+        let value = self.within(|context| context.asserting_calls = asserting, write);
         self.variables.push(Variable::local(&name, ty, self.context.side));
-        let ty = if label.is_empty() && self.chance(0.2) { "var".into() } else { self.name_of(ty) };
+        let ty = if inferred { "var".into() } else { self.name_of(ty) };
         format!("{label}{ty} {name} = {value};\n")
     }
 
     /// An operation that is there only to fail, perhaps under a guard.
     fn unused_check(&mut self) -> String {
-        let (ty, target) = (Type::Int(self.int_type()), self.int_type());
+        let (ty, target) = (self.int_type().ty(), self.int_type());
         let (a, b) = (self.atom(&ty), self.atom(&ty));
         let value = match self.below(6) {
             0 => format!("({target}) {a}"),
@@ -78,17 +90,21 @@ impl Generator {
         let (place, ty) = (0..3).find_map(|_| self.place())?;
         self.spend(1);
         let rest = match (&ty, self.below(8)) {
-            (Type::Int(_), 0..=3) if self.dares() => {
+            (Type::Int(_) | Type::Wide(_), 0..=3) if self.dares() => {
                 match self.pick(&["+=", "-=", "*=", "/=", "%=", "++", "--"]) {
                     op @ ("++" | "--") => op.into(),
                     op => format!(" {op} {}", self.right_operand(&ty)),
                 }
             }
-            (Type::Int(int), 0) => format!(" {} {}", self.pick(&["<<=", ">>="]), self.shift_count(*int)),
-            (Type::Int(_) | Type::Bool, 1..=2) => {
+            (_, 0) if let Some(int) = Integer::of(&ty) => {
+                format!(" {} {}", self.pick(&["<<=", ">>="]), self.shift_count(int))
+            }
+            (Type::Int(_) | Type::Wide(_) | Type::Bool, 1..=2) => {
                 format!(" {} {}", self.pick(&["^=", "^=", "|=", "&="]), self.expr(&ty))
             }
-            (Type::Field, 0..=2) => format!(" {} {}", self.pick(&["+=", "-=", "*="]), self.expr(&ty)),
+            (Type::Field | Type::Mod(_), 0..=2) => {
+                format!(" {} {}", self.pick(&["+=", "-=", "*="]), self.expr(&ty))
+            }
             _ => format!(" = {}", self.expr(&ty)),
         };
         Some(format!("{place}{rest};\n"))
@@ -128,7 +144,7 @@ impl Generator {
 
     fn repetition(&mut self) -> String {
         let (counter, label, trips) = (self.fresh("i"), self.label_prefix(), 1 + self.below(3));
-        let ty = if self.chance(0.5) { Type::INT } else { Type::Int(self.int_type()) };
+        let ty = if self.chance(0.5) { Type::INT } else { self.int_type().ty() };
         let declared = format!("{label}{} {counter}", self.name_of(&ty));
         self.scoped(|this| {
             this.variables.push(Variable::fixed(&counter, &ty, this.context.side));
@@ -157,7 +173,7 @@ impl Generator {
         let on_enum = self.chance(0.5);
         let (ty, mut values) = match on_enum {
             true => (self.enum_type(), self.schema.enums[0].variants.clone()),
-            false => (Type::Int(self.int_type()), ["0", "1", "2", "3", "7", "255"].map(String::from).into()),
+            false => (self.int_type().ty(), ["0", "1", "2", "3", "7", "255"].map(String::from).into()),
         };
         let mut text = format!("switch ({}) {{\n", self.expr(&ty));
         for _ in 0..values.len().min(1 + self.below(3)) {
@@ -181,7 +197,7 @@ impl Generator {
         early + &self.body() + self.pick(&["", "break;\n"])
     }
 
-    fn guarded_exit(&mut self) -> Option<String> {
+    pub fn guarded_exit(&mut self) -> Option<String> {
         self.exit().map(|exit| format!("if ({}) {exit}", self.condition()))
     }
 
@@ -207,7 +223,7 @@ impl Generator {
         if self.dares() || self.dares() {
             return if self.chance(0.3) { self.comparison_chain() } else { self.condition() };
         }
-        let (ty, other) = (Type::Int(self.int_type()), self.value_type());
+        let (ty, other) = (self.int_type().ty(), self.value_type());
         let (a, b) = (self.atom(&ty), self.atom(&ty));
         match self.below(6) {
             0 => format!("({a} & {b}) == ~(~{a} | ~{b})"),

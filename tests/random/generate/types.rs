@@ -1,25 +1,100 @@
 //! The program's enum and classes, and random types over them.
 
+use std::fmt;
 use std::sync::Arc;
 
 use zksc_base::schema::{Class, ClassField, Enum};
-use zksc_base::{ClassId, EnumId, IntType, Label, Type};
+use zksc_base::{BigUint, ClassId, EnumId, Label, Modulus, Type};
 
 use super::Generator;
+use crate::values;
 
-pub const INTEGERS: [IntType; 5] = [IntType::U8, IntType::U16, IntType::U32, IntType::U64, IntType::INT];
+/// An integer type of any width.
+#[derive(Clone, Copy)]
+pub struct Integer {
+    pub bits: usize,
+    pub signed: bool,
+}
+
+impl Integer {
+    pub const fn unsigned(bits: usize) -> Self {
+        Self { bits, signed: false }
+    }
+
+    pub fn of(ty: &Type) -> Option<Self> {
+        ty.unsigned_bits().map(Self::unsigned).or((*ty == Type::INT).then_some(INT))
+    }
+
+    pub fn ty(self) -> Type {
+        if self.signed { Type::INT } else { Type::unsigned(self.bits) }
+    }
+
+    pub fn highest(self) -> BigUint {
+        values::highest(&self.ty())
+    }
+
+    pub fn includes(self, other: Self) -> bool {
+        (self.signed || !other.signed) && self.highest() >= other.highest()
+    }
+
+    /// Whether it is too narrow for the literals that most forms have.
+    pub fn is_tiny(self) -> bool {
+        self.bits < 8
+    }
+}
+
+impl fmt::Display for Integer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.signed { f.write_str("int") } else { write!(f, "u{}", self.bits) }
+    }
+}
+
+const INT: Integer = Integer { bits: 64, signed: true };
+pub const INTEGERS: [Integer; 5] =
+    [Integer::unsigned(8), Integer::unsigned(16), Integer::unsigned(32), Integer::unsigned(64), INT];
+
+// The widest of each kind are rare, since their circuits are slow to build.
+const TINY_WIDTHS: [usize; 3] = [1, 3, 7];
+const ODD_WIDTHS: [usize; 5] = [9, 13, 24, 33, 63];
+const WIDE_WIDTHS: [usize; 12] = [65, 65, 65, 66, 72, 72, 72, 96, 128, 129, 254, 264];
+const PRIMES: [&str; 12] = [
+    "3",
+    "7",
+    "7",
+    "251",
+    "251",
+    "257",
+    "65537",
+    "2305843009213693951",
+    "18446744073709551629",
+    "170141183460469231731687303715884105727",
+    "21888242871839275222246405745257275088548364400416034343698204186575808495617",
+    "57896044618658097711785492504343953926634992332820282019728792003956564819949",
+];
 
 impl Generator {
     pub fn invent_types(&mut self) {
         let variants = (0..1 + self.below(5)).map(|position| format!("V{position}")).collect();
         self.schema.enums.push(Enum { name: "Kind".into(), variants });
-        let (first, second) = (self.pick(&INTEGERS), self.pick(&INTEGERS));
-        self.palette = [first, first, first, second].map(Type::Int).into();
+        let [first, second] = [(); 2].map(|()| match self.below(20) {
+            0..=2 => Integer::unsigned(self.pick(&WIDE_WIDTHS)),
+            3..=5 => Integer::unsigned(self.pick(&ODD_WIDTHS)),
+            _ => self.pick(&INTEGERS),
+        });
+        self.palette = [first, first, first, second].map(Integer::ty).into();
         self.palette.push(Type::Bool);
-        for (ty, probability) in [(Type::Field, 0.5), (Type::Field, 0.2), (Type::Enum(EnumId(0)), 0.3)] {
+        let (tiny, modular) = (Type::unsigned(self.pick(&TINY_WIDTHS)), self.modular_type());
+        let others = [(Type::Field, 0.5), (Type::Field, 0.2), (Type::Enum(EnumId(0)), 0.3), (tiny, 0.15)];
+        for (ty, probability) in others {
             if self.chance(probability) {
                 self.palette.push(ty);
             }
+        }
+        if self.chance(0.2) {
+            self.palette.extend([modular.clone(), modular]);
+        }
+        if self.chance(0.3) {
+            self.aliased = Some(self.scalar_type());
         }
         for (stateful, probability) in [(false, 0.5), (false, 0.15), (true, 0.35)] {
             if self.chance(probability) {
@@ -74,10 +149,24 @@ impl Generator {
         self.pick(&self.palette.clone())
     }
 
-    pub fn int_type(&mut self) -> IntType {
-        match self.scalar_type() {
-            Type::Int(int) if self.chance(0.9) => int,
+    /// It is not tiny.
+    pub fn int_type(&mut self) -> Integer {
+        match Integer::of(&self.scalar_type()) {
+            Some(int) if !int.is_tiny() && self.chance(0.9) => int,
             _ => self.pick(&INTEGERS),
+        }
+    }
+
+    pub fn modular_type(&mut self) -> Type {
+        Type::Mod(Modulus::new(self.pick(&PRIMES).parse().expect("a number")))
+    }
+
+    /// The program's alias, if it has one.
+    pub fn alias(&mut self) -> String {
+        let Some(ty) = self.aliased.clone() else { return String::new() };
+        match ty.unsigned_bits() {
+            Some(bits) if self.chance(0.5) => format!("type Alias = uint<{} + 1>;\n", bits - 1),
+            _ => format!("type Alias = {};\n", self.schema.type_name(&ty)),
         }
     }
 
