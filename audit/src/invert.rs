@@ -2,13 +2,14 @@
 
 use std::collections::HashSet;
 
+use num_bigint::BigInt;
 use zksc_base::BinaryOp::{self, *};
 use zksc_base::Field;
 use zksc_ir::arith::{self, Word};
-use zksc_ir::circuit::{NodeId, Op, Scalar};
+use zksc_ir::circuit::{NodeId, Op, Scalar, Value};
 
-use super::roots;
 use super::trial::{Move, Trial};
+use super::{roots, wide};
 
 const MAX_MOVES: usize = 32;
 
@@ -38,7 +39,10 @@ impl Walk<'_> {
             return;
         }
         if let Op::Param(scalar) = graph[id].op {
-            return self.moves.push((scalar as usize, target));
+            return self.moves.push(vec![(scalar as usize, target)]);
+        }
+        if graph.is_wide(&graph[id].op, graph[id].ty) {
+            return self.want_number(id, Value::One(target).to_integer());
         }
         if !self.seen.insert(id) {
             return;
@@ -46,6 +50,9 @@ impl Walk<'_> {
         trial.charge(16);
         match graph[id].op {
             Op::Unary(op, operand) => self.want_any(operand, arith::unary(op, graph[id].ty, target).ok()),
+            Op::Below(operand, _) if graph[operand].ty.is_big() => {
+                self.want_number(operand, Value::One(target).to_integer())
+            }
             Op::Cast(operand) | Op::Below(operand, _) => {
                 self.want_any(operand, arith::cast(target, graph[operand].ty).ok())
             }
@@ -73,6 +80,25 @@ impl Walk<'_> {
                 self.want_any(operand, Word::from_field(flipped, graph[operand].ty));
             }
             _ => {}
+        }
+    }
+
+    /// As [`want`](Self::want), for a node of any type.
+    fn want_number(&mut self, id: NodeId, target: BigInt) {
+        let (trial, node) = (self.trial, &self.trial.graph()[id]);
+        if !trial.graph().is_wide(&node.op, node.ty) {
+            return self.want_any(id, wide::word(&target, node.ty));
+        }
+        if !trial.movable[id.index()] || self.moves.len() >= MAX_MOVES {
+            return;
+        }
+        if let Some(change) = wide::assign(trial, id, &target) {
+            return self.moves.extend(Some(change).filter(|change| !change.is_empty()));
+        }
+        if self.seen.insert(id) {
+            wide::undo(trial, id, &target)
+                .into_iter()
+                .for_each(|(operand, value)| self.want_number(operand, value));
         }
     }
 

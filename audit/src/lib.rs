@@ -13,6 +13,7 @@ mod search;
 mod subject;
 mod trial;
 mod untied;
+mod wide;
 
 use std::ops::Range;
 
@@ -47,7 +48,11 @@ fn computed_inputs<'a>(predicate: &Predicate, circuit: &'a Circuit) -> Vec<Compu
 impl Computed<'_> {
     /// The source's name for one of its scalars.
     fn name(&self, schema: &Schema, scalar: usize) -> String {
-        format!("{}{}", self.input.name, layout::path(schema, &self.input.ty, scalar - self.scalars.start))
+        format!(
+            "{}{}",
+            self.input.name,
+            layout::part(schema, &self.input.ty, scalar - self.scalars.start).path
+        )
     }
 }
 

@@ -20,7 +20,10 @@ pub fn solve(trial: &Trial<'_>, left: NodeId, right: NodeId, scalar: usize) -> V
     let Some((left, right)) = expander.expand(left).zip(expander.expand(right)) else { return vec![] };
     let (current, ty) = (trial.inputs[scalar].to_field(), trial.graph().params[scalar]);
     let shifts = nonzero_roots(std::array::from_fn(|power| left[power] - right[power]));
-    shifts.into_iter().filter_map(|shift| Some((scalar, Word::from_field(current + shift, ty)?))).collect()
+    shifts
+        .into_iter()
+        .filter_map(|shift| Some(vec![(scalar, Word::from_field(current + shift, ty)?)]))
+        .collect()
 }
 
 /// As [`solve`], for each of the first few scalars that the sides are polynomials in.
@@ -64,7 +67,9 @@ impl Expander<'_> {
         match trial.graph()[id].op {
             _ if !trial.movable[id.index()] => line(Field::ZERO),
             Op::Param(scalar) => line(Field::from(scalar as usize == self.scalar)),
-            Op::Cast(operand) | Op::Below(operand, _) => self.expand(operand),
+            Op::Cast(operand) | Op::Below(operand, _) if !trial.graph()[operand].ty.is_big() => {
+                self.expand(operand)
+            }
             Op::Unary(UnaryOp::Neg, operand) => Some(self.expand(operand)?.map(|coefficient| -coefficient)),
             Op::Select(condition, then, otherwise) => {
                 self.expand(if trial.word(condition).is_true() { then } else { otherwise })

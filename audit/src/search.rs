@@ -7,7 +7,7 @@ use zksc_ir::arith::Word;
 use zksc_ir::circuit::{Circuit, Op, Scalar};
 
 use super::trial::{Move, Trial};
-use super::{invert, roots};
+use super::{invert, roots, wide};
 
 /// Nodes visited for one proof: a few seconds.
 const WORK: u64 = 100_000_000;
@@ -16,7 +16,7 @@ const WORK: u64 = 100_000_000;
 const REPAIRS: usize = 600;
 
 /// Equalities solved for a scalar's other roots, and other inputs whose values it borrows.
-const NEARBY: usize = 16;
+pub const NEARBY: usize = 16;
 
 pub struct Search<'a> {
     trial: Trial<'a>,
@@ -33,7 +33,7 @@ impl<'a> Search<'a> {
         // Every scalar gets its best opening before any gets its second, so that a budget that runs out is fair.
         let mut ranked: Vec<_> =
             scalars.flat_map(|scalar| openings(&trial, scalar).into_iter().enumerate()).collect();
-        ranked.sort_by_key(|&(rank, (scalar, _))| std::cmp::Reverse((rank, scalar)));
+        ranked.sort_by_key(|(rank, opening)| std::cmp::Reverse((*rank, opening[0].0)));
         Self { openings: ranked.into_iter().map(|(_, opening)| opening).collect(), trial, may_move }
     }
 
@@ -41,11 +41,11 @@ impl<'a> Search<'a> {
     pub fn next(&mut self, wanted: impl Fn(usize) -> bool) -> Option<Vec<Field>> {
         while !self.ran_out() {
             let opening = self.openings.pop()?;
-            if !wanted(opening.0) {
+            if !opening.iter().any(|part| wanted(part.0)) || !self.may_make(&opening) {
                 continue;
             }
-            let mark = self.trial.apply(opening);
-            let found = self.mend(opening.0, &mut Vec::new(), &mut { REPAIRS });
+            let mark = self.trial.apply(&opening);
+            let found = self.mend(&opening, &mut Vec::new(), &mut { REPAIRS });
             let assignment = found.then(|| self.trial.inputs.iter().map(|word| word.to_field()).collect());
             self.trial.undo(mark);
             if found {
@@ -60,17 +60,23 @@ impl<'a> Search<'a> {
         self.trial.work() >= WORK
     }
 
+    fn may_make(&self, change: &Move) -> bool {
+        change.iter().all(|part| self.may_move[part.0])
+    }
+
     /// Depth first, taking first the move that leaves the fewest failures. On success the moves stay made.
     ///
     /// `left` holds the values that scalars have been moved off on the way here, which they may not go back to.
-    fn mend(&mut self, held: usize, left: &mut Vec<Move>, budget: &mut usize) -> bool {
+    fn mend(&mut self, held: &Move, left: &mut Vec<(usize, Word)>, budget: &mut usize) -> bool {
         let Some(&failing) = self.trial.failing.first() else { return true };
         let mut moves: Vec<(usize, Move)> = Vec::new();
-        for candidate @ (scalar, _) in invert::repairs(&self.trial, failing) {
-            let fresh = !left.contains(&candidate) && moves.iter().all(|(_, known)| *known != candidate);
-            if fresh && scalar != held && self.may_move[scalar] && *budget > 0 && !self.ran_out() {
+        for candidate in invert::repairs(&self.trial, failing) {
+            let goes_back = candidate.iter().all(|part| left.contains(part));
+            let fresh = !goes_back && moves.iter().all(|(_, known)| *known != candidate);
+            let is_held = candidate.iter().any(|part| held.iter().any(|other| other.0 == part.0));
+            if fresh && !is_held && self.may_make(&candidate) && *budget > 0 && !self.ran_out() {
                 *budget -= 1;
-                let mark = self.trial.apply(candidate);
+                let mark = self.trial.apply(&candidate);
                 if self.trial.failing.is_empty() {
                     return true;
                 }
@@ -79,14 +85,14 @@ impl<'a> Search<'a> {
             }
         }
         moves.sort_by_key(|(failures, _)| *failures);
-        moves.into_iter().any(|(_, candidate @ (scalar, _))| {
-            left.push((scalar, self.trial.inputs[scalar]));
-            let mark = self.trial.apply(candidate);
+        moves.into_iter().any(|(_, candidate)| {
+            left.extend(candidate.iter().map(|&(scalar, _)| (scalar, self.trial.inputs[scalar])));
+            let mark = self.trial.apply(&candidate);
             let mended = self.mend(held, left, budget);
             if !mended {
                 self.trial.undo(mark);
             }
-            left.pop();
+            left.truncate(left.len() - candidate.len());
             mended
         })
     }
@@ -94,6 +100,9 @@ impl<'a> Search<'a> {
 
 /// Values to try for a scalar: its neighbours, its other solutions, edges, and other inputs' values.
 fn openings(trial: &Trial<'_>, scalar: usize) -> Vec<Move> {
+    if let Some(moves) = wide::openings(trial, scalar) {
+        return moves;
+    }
     let (honest, ty) = (trial.inputs[scalar].to_field(), trial.graph().params[scalar]);
     let number = |value: i128| Field::from(value);
     let mut values = vec![honest + number(1), honest - number(1)];
@@ -116,7 +125,7 @@ fn openings(trial: &Trial<'_>, scalar: usize) -> Vec<Move> {
     values
         .into_iter()
         .filter(|value| seen.insert(*value))
-        .filter_map(|value| Some((scalar, Word::from_field(value, ty)?)))
+        .filter_map(|value| Some(vec![(scalar, Word::from_field(value, ty)?)]))
         .collect()
 }
 
@@ -128,6 +137,7 @@ fn other_solutions(trial: &Trial<'_>, scalar: usize) -> Vec<Field> {
         trial.charge(1);
         match trial.graph()[id].op {
             _ if !seen.insert(id) => {}
+            _ if trial.graph()[id].ty.is_big() => {}
             Op::Binary(BinaryOp::Eq, left, right) => equalities.push((left, right)),
             Op::Binary(BinaryOp::Rem, _, modulus) if moduli.len() < NEARBY => {
                 moduli.push(trial.word(modulus).to_field());
@@ -140,5 +150,5 @@ fn other_solutions(trial: &Trial<'_>, scalar: usize) -> Vec<Field> {
     let honest = trial.inputs[scalar].to_field();
     let roots = equalities.into_iter().flat_map(|(left, right)| roots::solve(trial, left, right, scalar));
     let congruent = moduli.into_iter().flat_map(|modulus| [honest + modulus, honest - modulus]);
-    roots.map(|(_, word)| word.to_field()).chain(congruent).collect()
+    roots.flatten().map(|(_, word)| word.to_field()).chain(congruent).collect()
 }

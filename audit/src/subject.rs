@@ -5,7 +5,7 @@ use std::ops::Range;
 use zksc_base::host::ProofRequest;
 use zksc_base::layout::{self, Leaf};
 use zksc_base::schema::Predicate;
-use zksc_base::{Diagnostic, Field, PredicateId, Schema};
+use zksc_base::{Diagnostic, Field, PredicateId, Schema, Type, Value};
 use zksc_frontend::tree::Program;
 use zksc_ir::circuit::Circuit;
 use zksc_r1cs::R1cs;
@@ -78,10 +78,14 @@ impl<'a> Subject<'a> {
         self.places.partition_point(|place| place.end <= scalar)
     }
 
-    fn name(&self, scalar: usize) -> String {
-        let index = self.input_of(scalar);
-        let input = &self.circuit.inputs[index];
-        format!("{}{}", input.name, layout::path(self.schema(), &input.ty, scalar - self.places[index].start))
+    /// The names of the parts that hold ascending scalars of one input, each with its type and its first scalar.
+    fn parts(&self, index: usize, scalars: &[usize]) -> Vec<(String, Option<&'a Type>, usize)> {
+        let (input, start) = (&self.circuit.inputs[index], self.places[index].start);
+        let parts = scalars.iter().map(|scalar| layout::part(self.schema(), &input.ty, scalar - start));
+        let mut parts: Vec<_> =
+            parts.map(|part| (format!("{}{}", input.name, part.path), part.ty, start + part.start)).collect();
+        parts.dedup_by_key(|part| part.2);
+        parts
     }
 
     /// Ascending scalars, an input's at a time.
@@ -94,7 +98,7 @@ impl<'a> Subject<'a> {
     pub fn names(&self, scalars: &[usize]) -> String {
         let names = self.by_input(scalars).flat_map(|(index, own)| match &self.circuit.inputs[index] {
             input if own.len() == input.width => vec![input.name.clone()],
-            _ => own.iter().map(|&scalar| self.name(scalar)).collect(),
+            _ => self.parts(index, own).into_iter().map(|part| part.0).collect(),
         });
         some_of(names.map(|name| format!("`{name}`")).collect::<Vec<_>>().into_iter())
     }
@@ -103,10 +107,8 @@ impl<'a> Subject<'a> {
     pub fn contrast(&self, mut diagnostic: Diagnostic, honest: &[Field], other: &[Field]) -> Diagnostic {
         for (index, own) in self.by_input(&changed(honest, other)) {
             let assignment = |values: &[Field]| {
-                let show = |&scalar: &usize| {
-                    format!("{} = {}", self.name(scalar), show(values[scalar], self.leaves[scalar]))
-                };
-                some_of(own.iter().map(show))
+                let show = |(name, ty, first)| format!("{name} = {}", self.show(ty, &values[first..]));
+                some_of(self.parts(index, own).into_iter().map(show))
             };
             let is_given = self.predicate().inputs.get(index).is_some_and(|input| !input.computed);
             let verb = if is_given { "given" } else { "computed" };
@@ -120,17 +122,22 @@ impl<'a> Subject<'a> {
         }
         diagnostic
     }
+
+    /// The part whose scalars come first.
+    fn show(&self, ty: Option<&Type>, mut scalars: &[Field]) -> String {
+        let first = scalars[0];
+        match ty.and_then(|ty| layout::unflatten(self.schema(), ty, &mut scalars, &|_| None)) {
+            Some(Value::Bool(value)) => value.to_string(),
+            Some(Value::Int(value)) => value.to_string(),
+            Some(Value::Big(value)) => value.to_string(),
+            Some(Value::Field(_)) if let Some(number @ ..0) = layout::int_of_field(first) => {
+                format!("{first} (that is, {number})")
+            }
+            _ => first.to_string(),
+        }
+    }
 }
 
 pub fn changed(honest: &[Field], other: &[Field]) -> Vec<usize> {
     (0..honest.len()).filter(|&scalar| honest[scalar] != other[scalar]).collect()
-}
-
-fn show(value: Field, leaf: Leaf) -> String {
-    match (leaf, layout::int_of_field(value)) {
-        (Leaf::Bool, Some(bit)) => (bit == 1).to_string(),
-        (Leaf::Int(_), Some(number)) => number.to_string(),
-        (Leaf::Field, Some(number)) if number < 0 => format!("{value} (that is, {number})"),
-        _ => value.to_string(),
-    }
 }

@@ -3,12 +3,12 @@
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
-use zksc_base::Field;
+use zksc_base::{BinaryOp, Field};
 use zksc_ir::arith::Word;
-use zksc_ir::circuit::{Circuit, Graph, NodeId, Op, Value, Values};
+use zksc_ir::circuit::{Circuit, Graph, Node, NodeId, Op, Value, Values};
 
-/// A new value for one of the circuit's scalars.
-pub type Move = (usize, Word);
+/// New values for some of the circuit's scalars: for one, or for the limbs of one number that change.
+pub type Move = Vec<(usize, Word)>;
 
 pub struct Trial<'a> {
     circuit: &'a Circuit,
@@ -52,7 +52,7 @@ impl<'a> Trial<'a> {
             work: Cell::new(0),
         };
         for template in &circuit.templates {
-            let size = template.graph.nodes.iter().map(|node| trial.cost(&node.op)).sum();
+            let size = template.graph.nodes.iter().map(|node| trial.cost(node)).sum();
             trial.sizes.push(size);
         }
         for id in graph.ids() {
@@ -80,6 +80,10 @@ impl<'a> Trial<'a> {
         self.values.word(id)
     }
 
+    pub fn value(&self, id: NodeId) -> &Value {
+        &self.values.0[id.index()]
+    }
+
     pub fn work(&self) -> u64 {
         self.work.get()
     }
@@ -88,21 +92,26 @@ impl<'a> Trial<'a> {
         self.work.set(self.work.get() + nodes);
     }
 
-    fn cost(&self, op: &Op) -> u64 {
-        match op {
+    pub fn cost(&self, node: &Node) -> u64 {
+        match &node.op {
             Op::Call(template, _) => self.sizes[template.index()],
             Op::ToBits(_, count) => u64::from(*count),
+            Op::InvMod(..) | Op::Binary(BinaryOp::Div, ..) if node.ty.is_big() => 8 * node.ty.bits() as u64,
+            _ if node.ty.is_big() => node.ty.bits().div_ceil(16) as u64,
             _ => 1,
         }
     }
 
     /// Makes the move, and gives the mark to [`undo`](Self::undo) it with.
-    pub fn apply(&mut self, (scalar, word): Move) -> usize {
+    pub fn apply(&mut self, change: &Move) -> usize {
         let (graph, mark) = (self.graph(), self.journal.len());
-        self.journal.push(Change::Input(scalar, std::mem::replace(&mut self.inputs[scalar], word)));
-        let mut stale = BTreeSet::from([self.parameters[scalar]]);
+        let mut stale = BTreeSet::new();
+        for &(scalar, word) in change {
+            self.journal.push(Change::Input(scalar, std::mem::replace(&mut self.inputs[scalar], word)));
+            stale.insert(self.parameters[scalar]);
+        }
         while let Some(id) = stale.pop_first() {
-            self.charge(self.cost(&graph[id].op));
+            self.charge(self.cost(&graph[id]));
             let (value, failure) = self.values.compute(self.circuit, graph, &graph[id], &self.inputs);
             if value != self.values.0[id.index()] {
                 stale.extend(&self.users[id.index()]);

@@ -119,28 +119,43 @@ pub fn leaves(schema: &Schema, ty: &Type) -> Vec<Leaf> {
     }
 }
 
-/// How the source would name the scalar at `position`, after the value's own name: `.regs[2]`.
-pub fn path(schema: &Schema, ty: &Type, mut position: usize) -> String {
-    match ty {
-        Type::Array(element, _) => {
-            let width = fixed_width(schema, element);
-            format!("[{}]{}", position / width, path(schema, element, position % width))
-        }
-        Type::Class(id) => {
-            if schema.class(*id).descendants > 0 {
-                let Some(after_tag) = position.checked_sub(1) else { return ".$class".into() };
-                position = after_tag;
+/// What the source knows a scalar as. A wide or modular number is one of these, however many limbs it has.
+pub struct Part<'a> {
+    /// What follows the value's own name: `.regs[2]`.
+    pub path: String,
+    /// `None` for a class tag.
+    pub ty: Option<&'a Type>,
+    /// The position of its first scalar.
+    pub start: usize,
+}
+
+/// The part of a value that holds the scalar at `position`.
+pub fn part<'a>(schema: &'a Schema, mut ty: &'a Type, position: usize) -> Part<'a> {
+    let (mut path, mut start) = (String::new(), 0);
+    loop {
+        match ty {
+            Type::Array(element, _) => {
+                let width = fixed_width(schema, element);
+                let index = (position - start) / width;
+                (path, ty, start) = (format!("{path}[{index}]"), element, start + index * width);
             }
-            for (_, field) in slots(schema, *id) {
-                match position.checked_sub(fixed_width(schema, &field.ty)) {
-                    Some(rest) => position = rest,
-                    None => return format!(".{}{}", field.name, path(schema, &field.ty, position)),
+            Type::Class(id) => {
+                if schema.class(*id).descendants > 0 {
+                    if position == start {
+                        return Part { path: path + ".$class", ty: None, start };
+                    }
+                    start += 1;
                 }
+                let holds = |(_, field): &(ClassId, &ClassField)| {
+                    let end = start + fixed_width(schema, &field.ty);
+                    start = if position < end { start } else { end };
+                    position < end
+                };
+                let (_, field) = slots(schema, *id).find(holds).expect("the position is below the width");
+                (path, ty) = (format!("{path}.{}", field.name), &field.ty);
             }
-            unreachable!("the position is below the width")
+            _ => return Part { path, ty: Some(ty), start },
         }
-        Type::Wide(_) | Type::Mod(_) if limbs_of(ty).len() > 1 => format!(".$limb{position}"),
-        _ => String::new(),
     }
 }
 

@@ -36,7 +36,7 @@ fn unverified(schema: &Schema, circuit: &Circuit, merely_used: &HashSet<usize>) 
         let mut leaves = layout::leaves(schema, &input.ty).into_iter().zip(start - input.width..);
         let part =
             leaves.position(|(leaf, scalar)| matches!(leaf, Leaf::Proof) && merely_used.contains(&scalar))?;
-        let name = format!("{}{}", input.name, layout::path(schema, &input.ty, part));
+        let name = format!("{}{}", input.name, layout::part(schema, &input.ty, part).path);
         warned.insert(input.span).then(|| {
             Diagnostic::warning(format!("`{}` uses the proof `{name}`, but never verifies it", circuit.name))
                 .at(
@@ -64,7 +64,9 @@ fn loose(
         let names = if loose.len() == computed.scalars.len() {
             format!("`{}`", computed.input.name)
         } else {
-            some_of(loose.iter().map(|&scalar| format!("`{}`", computed.name(schema, scalar))))
+            let mut names: Vec<_> = loose.iter().map(|&scalar| computed.name(schema, scalar)).collect();
+            names.dedup();
+            some_of(names.iter().map(|name| format!("`{name}`")))
         };
         let warning = Diagnostic::warning(format!("no assertion of `{}` depends on {names}", circuit.name))
             .at(computed.input.span, "a dishonest prover need not run the compute side")

@@ -70,7 +70,7 @@ impl Graph {
     }
 
     /// The outcome of such an operation, unless an operand that it needs is unknown.
-    pub(super) fn compute_wide(
+    pub fn compute_wide(
         &self,
         op: &Op,
         ty: Scalar,
@@ -125,7 +125,7 @@ fn binary(op: BinaryOp, ty: Scalar, left: &BigUint, right: &BigInt) -> Outcome<B
 
 impl Value {
     /// A field element gives its canonical value.
-    fn to_integer(&self) -> BigInt {
+    pub fn to_integer(&self) -> BigInt {
         match self {
             Self::One(Word::Int(value)) => (*value).into(),
             Self::One(word) => BigUint::from(word.to_field()).into(),
