@@ -63,7 +63,7 @@ fn skippable() -> PossibleValuesParser {
 enum Command {
     /// Report every error that compiling would, and warn of what a proof may leave open
     Check { file: PathBuf },
-    /// Run `main`, making and checking its proofs
+    /// Run `main` or an exported function, making and checking its proofs
     Run(run::Arguments),
     /// Run the `test` blocks
     Test(test::Arguments),

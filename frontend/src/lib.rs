@@ -13,6 +13,7 @@
 mod annotations;
 mod assigned;
 mod check;
+mod entries;
 mod errors;
 mod fingerprint;
 mod fold;
@@ -55,6 +56,7 @@ pub fn analyse(
     let (mut program, mut annotations) = check::check(&modules, sources, evaluator, &mut errors);
     errors.checkpoint()?;
     labels::infer(&mut program, &mut annotations, &mut errors);
+    entries::check_labels(&program, &mut errors);
     assigned::check(&mut program, &mut errors);
     logs::restore(&mut program, &annotations, &mut errors);
     errors.checkpoint()?;

@@ -30,6 +30,8 @@ pub struct Program {
     pub methods: Vec<Method>,
     pub constants: Vec<Constant>,
     pub main: Option<FunctionId>,
+    /// The functions marked `export`, apart from `main`.
+    pub exports: Vec<FunctionId>,
     pub tests: Vec<Test>,
     /// What is legal but probably a mistake.
     pub warnings: Vec<Diagnostic>,

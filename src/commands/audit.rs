@@ -20,17 +20,16 @@ use crate::terminal;
 #[derive(Debug, Args)]
 pub struct Arguments {
     file: PathBuf,
-    /// A JSON object with a key for each parameter of `main`; `-` reads standard input
-    #[arg(long, value_name = "JSON_FILE")]
-    input: Option<PathBuf>,
+    #[command(flatten)]
+    entry: input::Entry,
     /// Also fail where a proof's computed inputs cannot be shown to be determined
     #[arg(long)]
     strict: bool,
 }
 
 pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) -> Result<()> {
-    let source = Source::open(sources, &arguments.file)?;
-    let (main, values) = input::entry(&source, arguments.input.as_deref())?;
+    let mut source = Source::open(sources, &arguments.file)?;
+    let (main, values) = arguments.entry.choose(&mut source.program)?;
     let (schema, projection) = (source.schema(), source.project()?);
     let relations = execute::relations(&source, &projection, options)?;
     let circuits = error::gather(schema.predicate_ids().map(|id| projection.unroll(id, options)))?;

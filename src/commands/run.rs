@@ -18,9 +18,8 @@ use crate::{execute, terminal};
 #[derive(Debug, Args)]
 pub struct Arguments {
     file: PathBuf,
-    /// A JSON object with a key for each parameter of `main`; `-` reads standard input
-    #[arg(long, value_name = "JSON_FILE")]
-    input: Option<PathBuf>,
+    #[command(flatten)]
+    entry: input::Entry,
     #[command(flatten)]
     proving: proving::Arguments,
     /// Write each proof to DIR/NAME/k, and its key to DIR/NAME
@@ -44,10 +43,10 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
             .to_owned()
             .into());
     }
-    let inputs = arguments.input.iter().chain([&arguments.file]);
+    let inputs = arguments.entry.input.iter().chain([&arguments.file]);
     files::keep_apart(inputs, arguments.trace.iter().chain(&arguments.timings))?;
-    let source = Source::open(sources, &arguments.file)?;
-    let (main, values) = input::entry(&source, arguments.input.as_deref())?;
+    let mut source = Source::open(sources, &arguments.file)?;
+    let (main, values) = arguments.entry.choose(&mut source.program)?;
     arguments.proving.prepare(&source, options, backend, arguments.trace.is_some(), |engine, backend| {
         if let Some(folder) = &arguments.out {
             std::fs::create_dir_all(folder).map_err(|error| files::unwritable(folder, error))?;

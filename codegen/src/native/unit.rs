@@ -97,7 +97,7 @@ impl<'a> Unit<'a> {
     fn is_entry_point(&self, id: FunctionId) -> bool {
         let function = &self.view.functions[id.index()];
         let like_a_test = function.body.params.is_empty() && function.result == Type::Void;
-        function.name == "main" || (like_a_test && !self.calls.summary(id).is_called)
+        function.entry || function.name == "main" || (like_a_test && !self.calls.summary(id).is_called)
     }
 
     fn define(

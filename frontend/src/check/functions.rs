@@ -71,7 +71,7 @@ pub struct Signature {
 }
 
 impl Function {
-    pub(super) fn empty(name: String, span: Span) -> Self {
+    pub(crate) fn empty(name: String, span: Span) -> Self {
         Self {
             name,
             params: vec![],
@@ -115,6 +115,7 @@ impl<'c> Checker<'c> {
     /// The library's functions are checked only if they are used.
     pub(super) fn check_functions(&mut self) {
         self.instantiate_plain_functions();
+        self.instantiate_exports();
         let mut next = 0;
         loop {
             while let Some(function) = self.program.functions.get(next) {

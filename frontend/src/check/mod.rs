@@ -13,6 +13,7 @@ mod calls;
 mod classes;
 mod constants;
 mod control;
+mod exports;
 mod expressions;
 mod functions;
 mod generics;

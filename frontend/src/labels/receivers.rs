@@ -127,8 +127,8 @@ impl Census {
                 _ => {}
             });
         }
-        if let Some(main) = program.main.map(|main| &program.functions[main.index()]) {
-            main.params.iter().for_each(|param| census.admit(schema, &main.locals[param.index()].ty));
+        for (_, entry) in program.entries() {
+            program.functions[entry.index()].parameters().iter().for_each(|(_, ty)| census.admit(schema, ty));
         }
         census
     }

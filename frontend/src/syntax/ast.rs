@@ -98,6 +98,7 @@ pub struct Field {
 
 #[derive(Clone, Debug)]
 pub struct Function {
+    pub exported: bool,
     pub label: Option<Stated>,
     pub dual: bool,
     pub result: Type,

@@ -41,7 +41,7 @@ impl Parser<'_> {
         Ok(Import { name, is_library, alias })
     }
 
-    /// `item = constant | alias | enum | class | test | function`
+    /// `item = constant | alias | enum | class | test | export | function`
     fn item(&mut self) -> Parsed<Item> {
         let is_string = |ahead| matches!(self.kind_at(self.position + ahead), Kind::String(_));
         match self.peek(0) {
@@ -51,10 +51,32 @@ impl Parser<'_> {
             "class" => self.class(),
             "C" | "P" | "CP" if self.peek(1) == "class" => self.class(),
             "test" if is_string(1) || (self.peek(1) == "fails" && is_string(2)) => self.test(),
+            "export" if self.starts_export() => self.export(),
             "void" | "(" => self.function().map(Item::Function),
             _ if matches!(self.kind(), Kind::Word | Kind::Label(_)) => self.function().map(Item::Function),
             _ => Err(self.expected("a function, class, enum, constant, test or import")),
         }
+    }
+
+    /// A class may be named `export`, and be a function's result.
+    fn starts_export(&self) -> bool {
+        matches!(self.kind_at(self.position + 1), Kind::Label(_) | Kind::Keyword)
+            || self.skip_declaration(self.position + 1).is_some()
+    }
+
+    /// `export = "export" function`
+    fn export(&mut self) -> Parsed<Item> {
+        let span = self.advance();
+        if ["const", "enum", "class", "import"].contains(&self.peek(0))
+            || self.peek(1) == "class"
+            || self.starts_alias() && self.at("type")
+        {
+            let help = "an import sees every name of a file without it";
+            return Err(self.report(error("only a function can be exported", span).help(help)));
+        }
+        let mut function = self.function()?;
+        Rc::make_mut(&mut function).exported = true;
+        Ok(Item::Function(function))
     }
 
     /// `constant = "const" type name "=" expression ";"`
@@ -141,6 +163,7 @@ impl Parser<'_> {
         self.predicates.clear();
         let body = self.block()?;
         let function = Rc::new(Function {
+            exported: false,
             label: None,
             dual: false,
             result,
@@ -171,7 +194,18 @@ impl Parser<'_> {
             Ok((generics, params, parser.block()?))
         })?;
         let (end, predicates) = (self.span_at(self.position - 1), std::mem::take(&mut self.predicates));
-        Ok(Rc::new(Function { label, dual, result, name, generics, params, body, end, predicates }))
+        Ok(Rc::new(Function {
+            exported: false,
+            label,
+            dual,
+            result,
+            name,
+            generics,
+            params,
+            body,
+            end,
+            predicates,
+        }))
     }
 
     /// `param = [label] type name`
