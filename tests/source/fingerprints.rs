@@ -30,7 +30,7 @@ fn a_tie_is_an_assignment_and_an_assertion() {
     ] {
         let with = |statements: String| fingerprint(items, &format!("{before} {statements} {after}"));
         let tied = with(format!("{target} <== {value};"));
-        assert_eq!(tied, with(format!("{target} <- {value}; assert {target} == {value};")), "{value}");
+        assert_eq!(tied, with(format!("{target} <- {value}; assert {target} == ({value});")), "{value}");
         assert_ne!(tied, with(format!("{target} <- {value};")), "{value}");
     }
 }

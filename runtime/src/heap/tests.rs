@@ -16,8 +16,8 @@ fn node(heap: &mut Heap, next: Address, number: usize, bytes: usize) -> Address 
 }
 
 fn numbers(first: Address) -> Vec<usize> {
-    std::iter::successors(Some(first), |node| Some(node.payload().get()))
-        .take_while(|node| !node.is_null())
+    let present = |node: Address| (!node.is_null()).then_some(node);
+    std::iter::successors(present(first), |node| present(node.payload().get()))
         .map(|node| node.payload().plus(WORD).get())
         .collect()
 }
