@@ -69,8 +69,9 @@ impl Auditor {
                 format!("cannot show that `{}` determines {}", subject.circuit.name, subject.names(doubts));
             let doubt = Diagnostic::error(title)
                 .at(spans[0], format!("in doubt in proof {} of this predicate", self.ordinal(subject)))
-                .note("the search found no other values either; a value that only a hash ties down is always in doubt")
-                .help("if other values would do no harm, write `free` before the input's type");
+                .note("the search found no other values either")
+                .note("the checker cannot settle what only a hash, a modular inverse or a search ties down, even if it is unique")
+                .help("make sure that the assertions fix it; write `free` only if other values would do no harm");
             self.report.doubts.push(doubt);
         }
     }

@@ -1,7 +1,7 @@
 //! The values of simple integer expressions, for lengths, `case` labels and the indices of computed inputs.
 //!
 //! A `bool` is 0 or 1, and an enumerator is its position. Whatever would fail has no value here, so that the failure
-//! is left to the stage that defines it.
+//! is left to the stage that defines it. Nor has a wide integer past the range of `i128`.
 
 use zksc_base::{BinaryOp, IntType, Type, UnaryOp, Value};
 
@@ -32,6 +32,11 @@ impl Folder<'_> {
             (ExprKind::Unary(UnaryOp::Not, a), Type::Int(int)) => Some(wrap(!self.fold(a)?, *int)),
             (ExprKind::Unary(UnaryOp::Neg, a), Type::Int(int)) => fitting(-self.fold(a)?, *int),
             (ExprKind::Cast(a), Type::Int(int)) => fitting(self.fold(a)?, *int),
+            (ExprKind::Cast(a), Type::Wide(bits)) => fitting_wide(self.fold(a)?, *bits),
+            (ExprKind::Unary(UnaryOp::Not, a), Type::Wide(bits @ ..127)) => {
+                Some(self.fold(a)? ^ ((1 << bits) - 1))
+            }
+            (ExprKind::Call(..), _) => self.narrowed(expr),
             (ExprKind::Binary(op, a, b), ty) => binary(*op, self.fold(a)?, self.fold(b)?, ty),
             (ExprKind::And(a, b), _) => {
                 self.fold(a).and_then(|a| if a == 0 { Some(0) } else { self.fold(b) })
@@ -40,6 +45,16 @@ impl Folder<'_> {
             (ExprKind::Conditional(c, a, b), _) => self.fold(if self.fold(c)? == 1 { a } else { b }),
             _ => (self.known)(expr),
         }
+    }
+
+    /// What the checker has put in place of a wide index or scrutinee.
+    fn narrowed(&self, call: &Expr) -> Option<i128> {
+        if let Some(wide) = call.saturated() {
+            return Some(self.fold(wide)?.min(u64::MAX.into()));
+        }
+        let (scrutinee, cases) = call.switched()?;
+        let value = Some(self.fold(scrutinee)?);
+        Some(cases.iter().position(|case| self.fold(case) == value).unwrap_or(cases.len()) as i128)
     }
 
     fn element(&self, place: &Place) -> Option<i128> {
@@ -55,6 +70,10 @@ impl Folder<'_> {
 
 fn fitting(value: i128, int: IntType) -> Option<i128> {
     int.contains(value).then_some(value)
+}
+
+fn fitting_wide(value: i128, bits: u16) -> Option<i128> {
+    (value >= 0 && value >> bits.min(127) == 0).then_some(value)
 }
 
 fn wrap(value: i128, int: IntType) -> i128 {
@@ -74,6 +93,21 @@ pub fn binary(op: BinaryOp, a: i128, b: i128, ty: &Type) -> Option<i128> {
         (BinaryOp::Gt, _) => Some((a > b).into()),
         (BinaryOp::Ge, _) => Some((a >= b).into()),
         (_, Type::Int(int)) => fitting(arithmetic(op, a, b, *int)?, *int),
+        (_, Type::Wide(bits)) => fitting_wide(wide_arithmetic(op, a, b, *bits)?, *bits),
+        _ => None,
+    }
+}
+
+fn wide_arithmetic(op: BinaryOp, a: i128, b: i128, bits: u16) -> Option<i128> {
+    let count = (0..i128::from(bits.min(127))).contains(&b).then_some(b);
+    match op {
+        BinaryOp::Add => a.checked_add(b),
+        BinaryOp::Sub => a.checked_sub(b),
+        BinaryOp::Mul => a.checked_mul(b),
+        BinaryOp::Div => a.checked_div(b),
+        BinaryOp::Rem => a.checked_rem(b),
+        BinaryOp::Shl => a.checked_mul(1 << count?),
+        BinaryOp::Shr => Some(a >> count?),
         _ => None,
     }
 }

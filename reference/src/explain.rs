@@ -95,7 +95,9 @@ impl<'a> Machine<'a> {
         }
         let unwritten = operands.iter().filter(|(expr, _)| !matches!(expr.kind, ExprKind::Literal(_)));
         for (expr, value) in unwritten.take(MOST_SHOWN) {
-            if let Ok(text) = self.describe(expr, value) {
+            let wide = expr.saturated().map(|wide| (wide, self.saturated.clone()));
+            let (expr, value) = wide.unwrap_or((expr, value.clone()));
+            if let Ok(text) = self.describe(expr, &value) {
                 failure.details.get_or_insert_default().operands.push((expr.span, show::brief(&text)));
             }
         }

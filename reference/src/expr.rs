@@ -64,6 +64,9 @@ impl<'a> Machine<'a> {
             ExprKind::Pop(list) => self.pop(list, at),
             ExprKind::Call(function, args) => {
                 let arguments = self.eval_all(args)?;
+                if expr.saturated().is_some() {
+                    self.saturated = arguments[0].clone();
+                }
                 self.call(*function, arguments, None, at)
             }
             ExprKind::DualCall { function, site, args } => self.call_dual(*function, site, args, at),

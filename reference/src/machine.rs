@@ -36,6 +36,8 @@ pub struct Machine<'a> {
     pub calls: Vec<Span>,
     /// The program's constants, each converted at its first use.
     pub constants: Vec<Option<Val>>,
+    /// The last wide index or count, before it was narrowed, for the message if it fails.
+    pub saturated: Val,
     pub collector: Collector,
     pub director: Option<&'a mut Director<'a>>,
     /// Set during a rehearsal.
@@ -95,6 +97,7 @@ impl<'a> Machine<'a> {
             blocks: vec![],
             calls: vec![],
             constants: vec![],
+            saturated: Val::Void,
             collector: Collector::default(),
             director: None,
             journal: None,

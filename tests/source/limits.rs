@@ -1,5 +1,7 @@
 //! Each limit refuses what is past it, and admits what is large but real.
 
+use zksc::pipeline::Source;
+use zksc_base::SourceMap;
 use zksc_base::limits::{
     MAX_BODY_NESTING, MAX_ERRORS, MAX_NESTING, MAX_TOKENS, MAX_TYPE_DEPTH, MAX_WIDE_BITS,
 };
@@ -54,11 +56,46 @@ fn absurd_nesting_is_refused() {
             format!("{}int y = 0;", "ref ".repeat(ABSURD)),
             format!("print({});", "[".repeat(ABSURD)),
             "prove p {".repeat(ABSURD),
-            format!("print(new {}int", "A<".repeat(ABSURD)),
         ];
         for body in deep_bodies(ABSURD).into_iter().chain(chains_of_branches(ABSURD)).chain(others) {
             assert_refused(&in_main(&body), "levels deep");
         }
+    });
+}
+
+#[test]
+fn endless_generic_arguments_are_refused() {
+    on_large_stack(|| {
+        let ty = "A<".repeat(ABSURD) + "int" + &">".repeat(ABSURD);
+        let sum = "1 + ".repeat(1000);
+        assert_refused(&in_main(&format!("print(new {}int", "A<".repeat(ABSURD))), "1024 tokens");
+        for body in [format!("{ty} a = null;"), format!("f<{ty}>();"), format!("uint<{sum}1> y = 0;")] {
+            assert_refused(
+                &format!("class A<type T> {{}} void f<type T>() {{}} {}", in_main(&body)),
+                "1024 tokens",
+            );
+        }
+        assert_eq!(errors(&in_main(&format!("print(x < {sum}1);"))), [""; 0]);
+    });
+}
+
+#[test]
+fn the_deepest_loops_and_long_chains_of_carried_values_are_followed() {
+    on_large_stack(|| {
+        let depth = MAX_BODY_NESTING - 2;
+        let variables = lines(500, |i| format!("int v{i} = 0;"));
+        let chain = lines(499, |i| format!("v{i} = v{};", i + 1));
+        let (open, close) =
+            (lines(depth, |i| format!("for (int i{i} = 0; i{i} < 2; i{i}++) {{")), "}".repeat(depth));
+        let function = format!(
+            "void f(int x) {{ {variables} {open} u8 low = (u8) v0; {chain} v499 = x; {close} print(1); }}"
+        );
+        let mut sources = SourceMap::default();
+        let file =
+            sources.add("loops.zks", function + &in_main("compute and_prove p with pub (x) { f(x); };"));
+        let Ok(source) = Source::analyse(&mut sources, file) else { panic!("it is valid") };
+        let warnings = &source.program.warnings;
+        assert!(matches!(&warnings[..], [only] if only.title.contains("does not fit")), "{warnings:?}");
     });
 }
 

@@ -4,11 +4,12 @@
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 use zksc_determined::{NoSolution, in_doubt};
-use zksc_ir::circuit::{BINARY_NAMES, Circuit};
+use zksc_ir::circuit::{BINARY_NAMES, Circuit, Scalar};
 use zksc_r1cs::{Matrix, R1cs};
 
 use super::operations::{PRODUCTS, ROUNDS};
 use super::support::random::value;
+use super::support::wide::{Text, prime};
 use super::*;
 
 const INTEGERS: [&str; 5] = ["u8", "u16", "u32", "u64", "int"];
@@ -193,6 +194,76 @@ fn at_width(text: &str, ty: &str) -> String {
 fn fused_sums() {
     for (text, ty) in [ROUNDS, PRODUCTS].into_iter().flat_map(|text| INTEGERS.map(|ty| (text, ty))) {
         check_on(&at_width(text, ty), 8);
+    }
+}
+
+/// `operation` takes `$a`, `$b` and `$c` of the type, and a count `$n`.
+fn wide_trial(ty: Scalar, operation: &str, result: Scalar, level: u8) -> Trial {
+    let (mut text, mut operation) = (Text::default(), operation.to_string());
+    for (name, ty) in [("$a", ty), ("$b", ty), ("$c", ty), ("$n", Scalar::unsigned(9))] {
+        if operation.contains(name) {
+            operation = operation.replace(name, &text.input(ty));
+        }
+    }
+    let value = text.add(operation);
+    text.result(&value, result);
+    let (circuit, mut random) = (text.circuit(), StdRng::seed_from_u64(0));
+    let samples = (0..6).map(|_| text.values(&mut random)).collect();
+    Trial { subject: Subject::new(&circuit, &options(level)), circuit, samples }
+}
+
+#[test]
+fn survey() {
+    let (w, m) = (Scalar::Wide(256), prime("secp256k1"));
+    let mut all = vec![];
+    for op in [
+        "add",
+        "sub",
+        "mul",
+        "div",
+        "rem",
+        "wrapping_add",
+        "wrapping_sub",
+        "wrapping_mul",
+        "and",
+        "or",
+        "xor",
+        "inv_mod",
+    ] {
+        all.push((w, format!("{op} $a, $b"), w));
+    }
+    for op in ["eq", "ne", "lt", "le"] {
+        all.push((w, format!("{op} $a, $b"), Scalar::Bool));
+    }
+    for op in ["shl", "shr", "rotl", "rotr"] {
+        all.push((w, format!("{op} $a, $n"), w));
+    }
+    all.push((w, "mul_mod $a, $b, $c".into(), w));
+    all.push((w, "not $a".into(), w));
+    for t in [m, Scalar::Wide(200), Scalar::Field] {
+        all.push((w, format!("cast $a : {t}"), t));
+    }
+    all.push((Scalar::Field, format!("cast $a : {w}"), w));
+    for op in ["add", "sub", "mul", "div"] {
+        all.push((m, format!("{op} $a, $b"), m));
+    }
+    all.push((m, "neg $a".into(), m));
+    all.push((m, "eq $a, $b".into(), Scalar::Bool));
+    for (ty, op, r) in all {
+        for level in [0, 2] {
+            let t = std::time::Instant::now();
+            let trial = wide_trial(ty, &op, r, level);
+            let d: Vec<_> = trial
+                .samples
+                .iter()
+                .map(|s| {
+                    Trial { samples: vec![s.clone()], ..wide_trial(ty, &op, r, level) }
+                        .first_doubt(&trial.subject.compiled.r1cs)
+                        .map_or("ok".into(), |d| format!("{d:.14}/{}", trial.subject.expected(s).is_some()))
+                })
+                .collect();
+            eprintln!("{:.5} {op:.20} O{level} {:?} {d:?}", ty.to_string(), t.elapsed());
+        }
     }
 }
 

@@ -88,7 +88,9 @@ impl Watcher<'_> {
     /// `None` if the compute side cannot see all of `expr`, or could fail in it.
     fn move_to_compute(&self, expr: &mut Expr, in_range: &mut Vec<Expr>) -> Option<()> {
         expr.label = Label::C;
+        let is_wide_index = expr.saturated().is_some();
         let harmless = match &mut expr.kind {
+            ExprKind::Call(..) => is_wide_index,
             ExprKind::Literal(_) | ExprKind::Unary(UnaryOp::Not, _) | ExprKind::Conditional(..) => true,
             ExprKind::And(..) | ExprKind::Or(..) => true,
             ExprKind::Read(place) => match place.root {
@@ -120,7 +122,11 @@ impl Watcher<'_> {
 /// Whether the operation can no longer fail. Wrapping changes a result only where the prove side fails anyway.
 fn make_total(op: &mut BinaryOp, right: &Expr, ty: &Type) -> bool {
     let (is_integer, bits) = (matches!(ty, Type::Int(_) | Type::Wide(_)), ty.unsigned_bits().unwrap_or(64));
-    let literal = if let ExprKind::Literal(Value::Int(value)) = right.kind { value } else { -1 };
+    let literal = match &right.kind {
+        ExprKind::Literal(Value::Int(value)) => *value,
+        ExprKind::Literal(Value::Big(value)) => value.try_into().unwrap_or(i128::MAX),
+        _ => -1,
+    };
     match op {
         BinaryOp::Add if is_integer => *op = BinaryOp::WrappingAdd,
         BinaryOp::Sub if is_integer => *op = BinaryOp::WrappingSub,

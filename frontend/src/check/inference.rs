@@ -89,6 +89,12 @@ impl<'c> Body<'_, 'c> {
                 Some(Arg::Type(wider))
             }
             (Some(value), _) | (None, Some(value)) => Some(value),
+            (None, None)
+                if callee.params.iter().flatten().any(|ty| super::wide::has_modulus(ty, &slot.name)) =>
+            {
+                let title = format!("cannot infer the modulus `{}` of `{}`", slot.name, callee.name.text);
+                self.needs_context(error(title, callee.name.span).help(super::wide::GENERIC_MODULUS))
+            }
             (None, None) => match &misfit {
                 Some((written, actual, span)) => {
                     let text = &self.checker.sources.text(written.span.file)[written.span.range()];

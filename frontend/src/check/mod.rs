@@ -20,6 +20,7 @@ mod generics;
 mod hierarchy;
 mod inference;
 mod inputs;
+mod literal_casts;
 mod methods;
 mod modules;
 mod names;

@@ -142,7 +142,15 @@ impl Body<'_, '_> {
         };
         match i64::try_from(&value).ok().and_then(|value| usize::try_from(value).ok()) {
             Some(value) => Some(value),
-            None => self.reject(error(format!("{value} is not a valid length"), length.span)),
+            None => {
+                let diagnostic = error(format!("{value} is not a valid length"), length.span);
+                let may_be_modulus = value > i64::MAX.into() && value.bit(0);
+                self.reject(if may_be_modulus {
+                    diagnostic.help(super::wide::GENERIC_MODULUS)
+                } else {
+                    diagnostic
+                })
+            }
         }
     }
 
@@ -213,7 +221,7 @@ impl Body<'_, '_> {
         let ty = self.value_type(ty);
         let hint =
             ty.as_ref().filter(|ty| !is_numeric(ty) || super::operators::adopts_cast_type(operand, ty));
-        let operand = self.value(operand, hint);
+        let (is_flexible, operand) = (operand.flexible, self.value(operand, hint));
         let (ty, operand) = (ty?, operand?);
         if self.is_subtype(&operand.ty, &ty) {
             return self.coerce(operand, &ty);
@@ -222,6 +230,9 @@ impl Body<'_, '_> {
             found
                 if is_numeric(&ty) && (is_numeric(found) || matches!(found, Type::Bool | Type::Enum(_))) =>
             {
+                if is_flexible {
+                    self.warn_of_int_arithmetic(&operand, &ty);
+                }
                 ExprKind::Cast
             }
             Type::Class(_) if self.is_subtype(&ty, &operand.ty) => ExprKind::Downcast,

@@ -11,13 +11,52 @@ use super::generics::Arg;
 use super::operators::exceeds_int;
 use super::types::is_integer;
 use crate::errors::error;
-use crate::syntax::ast::{self, Argument, Call};
+use crate::syntax::ast::{self, Argument, Call, TypeKind};
 use crate::tree::{Arm, Builtin, Expr, ExprKind};
 
 /// How many bits the distinct moduli of a program may have together, since each is tested for being prime.
 const MAX_MODULUS_BITS: u64 = 1 << 18;
 
 const U64: Type = Type::Int(IntType::U64);
+
+pub const GENERIC_MODULUS: &str =
+    "a generic length is only an `int`; for any modulus, take the whole type: `T square<type T>(T a)`";
+
+/// Whether `mod<generic>` is a part of the type.
+pub fn has_modulus(ty: &ast::Type, generic: &str) -> bool {
+    match &ty.kind {
+        TypeKind::Array(inner, _) | TypeKind::List(inner) | TypeKind::Ref(inner) => {
+            has_modulus(inner, generic)
+        }
+        TypeKind::Named(path) => path.args.iter().any(|arg| {
+            let is_generic =
+                |value: &ast::Expr| matches!(&value.kind, ast::ExprKind::Name(name) if name == generic);
+            path.name.text == "mod" && arg.as_value().is_some_and(|value| is_generic(&value))
+                || matches!(arg, Argument::Type(inner) if has_modulus(inner, generic))
+        }),
+        TypeKind::Void | TypeKind::ProofOf(_) => false,
+    }
+}
+
+/// The calls that stand for a wide integer have its own span, which no written call has.
+impl Expr {
+    /// The wide index, length or count that this stands for.
+    pub fn saturated(&self) -> Option<&Expr> {
+        let ExprKind::Call(_, args) = &self.kind else { return None };
+        args.first().filter(|wide| args.len() == 1 && self.stands_for(wide))
+    }
+
+    /// The scrutinee and the cases of the wide switch that this stands for.
+    pub(crate) fn switched(&self) -> Option<(&Expr, &[Expr])> {
+        let ExprKind::Call(_, args) = &self.kind else { return None };
+        let [wide, Expr { kind: ExprKind::Array(cases), .. }] = &args[..] else { return None };
+        self.stands_for(wide).then_some((wide, cases))
+    }
+
+    fn stands_for(&self, wide: &Expr) -> bool {
+        wide.span == self.span && matches!(wide.ty, Type::Wide(_))
+    }
+}
 
 impl Body<'_, '_> {
     /// `uint<bits>`

@@ -102,6 +102,9 @@ pub fn of_expression(schema: &Schema, expr: &Expr, operands: &[Range]) -> (Range
     let length = |ty: &Type| if let Type::Array(_, length) = ty { *length } else { 0 };
     let failure = match (&expr.kind, &expr.ty) {
         (ExprKind::Literal(value), _) => return (number(value).map(|value| (value, value)), None),
+        (ExprKind::Call(..), ty) if expr.saturated().is_some() && fits(operands[0], ty) => {
+            return (operands[0], None);
+        }
         (ExprKind::Binary(op @ (BinaryOp::Div | BinaryOp::Rem), _, divisor), ty) => {
             return of_operator(*op, ty, operands[0], of_divisor(divisor, operands[1]));
         }

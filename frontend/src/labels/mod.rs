@@ -13,10 +13,15 @@
 //! | `overrides`, `indices` | keep in the proof the assertions that other overrides, or `<-`, would take out |
 //! | `marks` | where the source says that code is native |
 //! | `report`, `explain` | the errors |
-//! | `native`, `failures`, `hints` | the checks that leave the proof, and the work that enters it for nothing |
+//! | `native`, `work` | the checks that leave the proof |
+//! | `sight`, `flow`, `failures`, `counters` | for those, what the proof could see, and what can fail |
+//! | `unmade` | the classes that only a dishonest prover would choose |
+//! | `hints` | the work that enters the proof for nothing |
 
+mod counters;
 mod explain;
 mod failures;
+mod flow;
 mod functions;
 mod guards;
 mod hints;
@@ -29,7 +34,10 @@ mod projection;
 mod reason;
 mod receivers;
 mod report;
+mod sight;
+mod unmade;
 mod view;
+mod work;
 
 use crate::annotations::Annotations;
 use crate::errors::Errors;
@@ -37,9 +45,9 @@ use crate::tree::{FunctionId, Program};
 pub(crate) use failures::always_fits;
 use functions::Functions;
 pub(crate) use functions::callee;
-pub use native::{NativeCheck, NativeWork, native_checks};
 pub(crate) use reason::feature;
 use view::View;
+pub use work::{NativeCheck, NativeWork, native_checks};
 
 pub fn infer(program: &mut Program, annotations: &mut Annotations, errors: &mut Errors) {
     let mut functions = Functions::infer(program, annotations, errors);
@@ -75,7 +83,7 @@ pub fn infer(program: &mut Program, annotations: &mut Annotations, errors: &mut 
         }
     }
     let (native_work, mut warnings) = survey.finish();
-    warnings.extend(receivers::never_made_inputs(program));
+    warnings.extend(unmade::warnings(program));
     (program.native_work, program.hint_work) = (native_work, hint_work);
     warnings.into_iter().for_each(|warning| program.warn(warning));
 }

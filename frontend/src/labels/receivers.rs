@@ -1,17 +1,32 @@
 //! Which classes an object may have, and so which overrides a call can reach.
 
-use zksc_base::{ClassId, Diagnostic, Schema, Span, Type, Value};
+use zksc_base::{ClassId, Schema, Span, Type, Value};
 
-use crate::tree::{Builtin, Expr, ExprKind, FunctionId, Program, Stmt, StmtKind};
+use crate::tree::{Builtin, Expr, ExprKind, Function, FunctionId, Program, Stmt, StmtKind};
 use crate::visit::{Node, Proofs, walk};
 
-/// The classes of which an object can exist, be it one that a dishonest prover chose.
+/// The classes of which an object can exist, be it in a test, or one that a dishonest prover chose.
 pub struct Receivers(Census);
 
 impl Receivers {
     pub fn new(program: &Program) -> Self {
-        let mut census = Census::of_native_code(program);
-        proof_inputs(program).into_iter().for_each(|(_, ty, _)| census.admit(&program.schema, ty));
+        let (schema, mut census) = (&program.schema, Census::empty(&program.schema));
+        program.constants.iter().for_each(|constant| census.value(&constant.value));
+        for function in &program.functions {
+            proof_inputs(schema, function).into_iter().for_each(|(_, ty, _)| census.admit(schema, ty));
+            walk(&function.body, Proofs::Enter, &mut |node| match node {
+                Node::Expr(Expr { kind: ExprKind::New(class, _), .. }) => census.make(*class),
+                Node::Expr(Expr {
+                    kind: ExprKind::Builtin(Builtin::Load, _) | ExprKind::Claim(..),
+                    ty,
+                    ..
+                }) => census.admit(schema, ty),
+                _ => {}
+            });
+        }
+        for (_, entry) in program.entries() {
+            program.functions[entry.index()].parameters().iter().for_each(|(_, ty)| census.admit(schema, ty));
+        }
         Self(census)
     }
 
@@ -55,94 +70,57 @@ pub fn static_class(object: &Expr) -> ClassId {
     class
 }
 
-/// Warns of each proof input that a dishonest prover could give a subclass of which the program has no object.
-pub fn never_made_inputs(program: &Program) -> Vec<Diagnostic> {
-    let (schema, honest) = (&program.schema, Census::of_native_code(program));
-    let strangers: Vec<_> = (0..schema.classes.len())
-        .map(ClassId::new)
-        .filter(|&class| {
-            schema.class(class).parent.is_some()
-                && !schema.family(class).any(|member| honest.made[member.index()])
-        })
-        .collect();
-    if strangers.is_empty() {
-        return vec![];
-    }
-    let warnings = proof_inputs(program).into_iter().filter_map(|(name, ty, span)| {
-        let mut allowed = Census::empty(schema);
-        allowed.admit(schema, ty);
-        let is_choice = |class: ClassId| {
-            allowed.made[class.index()]
-                && schema.class(class).parent.is_some_and(|parent| {
-                    allowed.made[parent.index()]
-                        && schema.family(parent).any(|member| honest.made[member.index()])
-                })
-        };
-        let stranger = &schema.class(*strangers.iter().find(|class| is_choice(**class))?).name;
-        Some(
-            Diagnostic::warning(format!("`{name}` may hold a `{stranger}`, which the program never makes"))
-                .at(span, "a dishonest prover can choose that class, and with it its overrides")
-                .help("remove the class, or give this input a type that leaves it out"),
-        )
+/// The proof inputs and witnesses that a function declares.
+pub fn proof_inputs<'p>(schema: &'p Schema, function: &'p Function) -> Vec<(&'p str, &'p Type, Span)> {
+    let mut inputs = vec![];
+    walk(&function.body, Proofs::Enter, &mut |node| match node {
+        Node::Stmt(Stmt { kind: StmtKind::Witness { local, .. }, .. }) => {
+            let local = &function.locals[local.index()];
+            inputs.push((&local.name[..], &local.ty, local.span));
+        }
+        Node::Expr(Expr { kind: ExprKind::Proof(block), .. }) => {
+            let declared = &schema.predicate(block.predicate).inputs;
+            inputs.extend(declared.iter().map(|input| (&input.name[..], &input.ty, input.span)));
+        }
+        _ => {}
     });
-    warnings.collect()
-}
-
-fn proof_inputs(program: &Program) -> Vec<(&str, &Type, Span)> {
-    let declared = program.schema.predicates.iter().flat_map(|predicate| &predicate.inputs);
-    let mut inputs: Vec<_> = declared.map(|input| (&input.name[..], &input.ty, input.span)).collect();
-    for function in &program.functions {
-        walk(&function.body, Proofs::Enter, &mut |node| {
-            if let Node::Stmt(Stmt { kind: StmtKind::Witness { local, .. }, .. }) = node {
-                let local = &function.locals[local.index()];
-                inputs.push((&local.name, &local.ty, local.span));
-            }
-        });
-    }
     inputs
 }
 
-struct Census {
-    made: Vec<bool>,
+/// A set of classes of which there are objects.
+pub struct Census {
+    pub made: Vec<bool>,
+    /// The same, in the order in which they were found.
+    pub found: Vec<ClassId>,
     /// The classes of which any value may come from outside.
     admitted: Vec<bool>,
 }
 
 impl Census {
-    fn empty(schema: &Schema) -> Self {
-        Self { made: vec![false; schema.classes.len()], admitted: vec![false; schema.classes.len()] }
+    pub fn empty(schema: &Schema) -> Self {
+        Self {
+            made: vec![false; schema.classes.len()],
+            found: vec![],
+            admitted: vec![false; schema.classes.len()],
+        }
     }
 
-    fn of_native_code(program: &Program) -> Self {
-        let (schema, mut census) = (&program.schema, Self::empty(&program.schema));
-        program.constants.iter().for_each(|constant| census.value(&constant.value));
-        for function in &program.functions {
-            walk(&function.body, Proofs::Enter, &mut |node| match node {
-                Node::Expr(Expr { kind: ExprKind::New(class, _), .. }) => census.made[class.index()] = true,
-                Node::Expr(Expr {
-                    kind: ExprKind::Builtin(Builtin::Load, _) | ExprKind::Claim(..),
-                    ty,
-                    ..
-                }) => census.admit(schema, ty),
-                _ => {}
-            });
+    pub fn make(&mut self, class: ClassId) {
+        if !std::mem::replace(&mut self.made[class.index()], true) {
+            self.found.push(class);
         }
-        for (_, entry) in program.entries() {
-            program.functions[entry.index()].parameters().iter().for_each(|(_, ty)| census.admit(schema, ty));
-        }
-        census
     }
 
-    fn value(&mut self, value: &Value) {
+    pub fn value(&mut self, value: &Value) {
         if let Value::Object(class, _) = value {
-            self.made[class.index()] = true;
+            self.make(*class);
         }
         if let Value::Object(_, parts) | Value::Array(parts) = value {
             parts.iter().for_each(|part| self.value(part));
         }
     }
 
-    fn admit<'t>(&mut self, schema: &'t Schema, ty: &'t Type) {
+    pub fn admit<'t>(&mut self, schema: &'t Schema, ty: &'t Type) {
         let mut pending = vec![ty];
         while let Some(ty) = pending.pop() {
             pending.extend(ty.element());
@@ -151,7 +129,8 @@ impl Census {
                 continue;
             }
             for member in schema.family(class) {
-                (self.made[member.index()], self.admitted[member.index()]) = (true, true);
+                self.make(member);
+                self.admitted[member.index()] = true;
                 pending.extend(schema.class(member).fields.iter().map(|field| &field.ty));
             }
         }

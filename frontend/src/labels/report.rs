@@ -21,7 +21,7 @@ pub fn check(view: &View, body: &[Stmt], repeated: &FxHashSet<Span>, errors: &mu
         region: view.region(None),
         one_sided: None,
         repeated,
-        native_values: NativeValues::default(),
+        native_values: NativeValues::of(view, view.region(None), body),
     };
     view.function.params.iter().for_each(|param| reporter.declaration(*param));
     reporter.statements(body);
@@ -68,9 +68,8 @@ impl<'v, 'a> Reporter<'v, 'a> {
                     Use { escapes: true, openly_compute, supplied, destination: destination(stmt) },
                 );
             }
-            if let StmtKind::Let(local, ref value) = stmt.kind {
+            if let StmtKind::Let(local, _) = stmt.kind {
                 self.declaration(local);
-                self.native_values.declare(self.view, self.region, local, value);
             }
             let outer = self.one_sided;
             self.one_sided = condition(stmt).filter(|it| it.label != Label::CP).map(|it| it.span).or(outer);
@@ -186,10 +185,11 @@ impl<'v, 'a> Reporter<'v, 'a> {
         };
         expr.operands().into_iter().for_each(|operand| self.expression(operand, Use { escapes, ..usage }));
         if let ExprKind::Proof(block) = &expr.kind {
-            let outer = (self.region, self.one_sided.take());
+            let outer = (self.region, self.one_sided.take(), std::mem::take(&mut self.native_values));
             self.region = self.view.region(Some(block.predicate));
+            self.native_values = NativeValues::of(self.view, self.region, &block.body);
             self.statements(&block.body);
-            (self.region, self.one_sided) = outer;
+            (self.region, self.one_sided, self.native_values) = outer;
         }
     }
 

@@ -165,6 +165,7 @@ impl Parser<'_> {
                 if self.starts_arguments() {
                     self.call(Some(expression), name)?
                 } else {
+                    self.check_look_ahead()?;
                     ExprKind::Member(Box::new(expression), name)
                 }
             };
@@ -202,7 +203,12 @@ impl Parser<'_> {
             (Kind::Word, _) if self.starts_proof() => self.proof()?,
             (Kind::Word, _) => {
                 let name = self.name()?;
-                if self.starts_arguments() { self.call(None, name)? } else { ExprKind::Name(name.text) }
+                if self.starts_arguments() {
+                    self.call(None, name)?
+                } else {
+                    self.check_look_ahead()?;
+                    ExprKind::Name(name.text)
+                }
             }
             _ => self.single_token()?,
         };

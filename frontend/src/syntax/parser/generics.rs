@@ -3,6 +3,7 @@
 use super::expressions::SHIFT;
 use super::names::Meaning;
 use super::{Parsed, Parser};
+use crate::errors::error;
 use crate::syntax::ast::{Argument, Generic};
 use crate::syntax::lexer::Kind;
 
@@ -14,6 +15,13 @@ struct Extent {
     /// The index after its `>`.
     end: usize,
     has_several: bool,
+}
+
+/// Why some tokens are not such a list.
+#[derive(PartialEq, Eq)]
+enum Mismatch {
+    Shape,
+    TooLong,
 }
 
 impl Parser<'_> {
@@ -51,38 +59,53 @@ impl Parser<'_> {
 
     /// The index after the generic arguments of a type that start at `index`, if the tokens there have that shape.
     pub(super) fn skip_generics(&self, index: usize) -> Option<usize> {
-        self.extent(index, |_| true).filter(|_| !self.is_pair(index, "<", "-")).map(|extent| extent.end)
+        self.extent(index, |_| true).ok().filter(|_| !self.is_pair(index, "<", "-")).map(|extent| extent.end)
     }
 
     /// `nests` says whether the name at an index can have arguments of its own. As in Rust, `>>` shifts only in the
     /// outermost list.
-    fn extent(&self, mut index: usize, nests: impl Fn(usize) -> bool) -> Option<Extent> {
+    fn extent(&self, mut index: usize, nests: impl Fn(usize) -> bool) -> Result<Extent, Mismatch> {
         if self.text_at(index) != "<" {
-            return None;
+            return Err(Mismatch::Shape);
         }
         let (mut depth, mut has_several) = (1, false);
         for _ in 0..LOOK_AHEAD {
             index = self.after(index);
             match self.text_at(index) {
                 ">" if depth + self.angles == 1 && self.is_pair(index, ">", ">") => index += 1,
-                ">" if depth == 1 => return Some(Extent { end: index + 1, has_several }),
+                ">" if depth == 1 => return Ok(Extent { end: index + 1, has_several }),
                 ">" => depth -= 1,
                 "<" if self.kind_at(index - 1) == Kind::Word && nests(index - 1) => depth += 1,
                 "," => has_several |= depth == 1,
                 "(" | "[" | "." | "+" | "-" | "*" | "/" | "%" | "<<" | "void" | "this" => {}
                 _ if matches!(self.kind_at(index), Kind::Word | Kind::Number) => {}
-                _ => return None,
+                _ => return Err(Mismatch::Shape),
             }
         }
-        None
+        Err(Mismatch::TooLong)
+    }
+
+    /// Refuses a name that has just been read as a value only because its generic arguments are too long to see past.
+    pub(super) fn check_look_ahead(&mut self) -> Parsed<()> {
+        let name = self.position - 1;
+        if self.at("<")
+            && (self.angles > 0 || self.is_generic(name))
+            && !self.may_be_value(name)
+            && self.extent(self.position, |_| true).err() == Some(Mismatch::TooLong)
+        {
+            let title = format!("these generic arguments are longer than the limit of {LOOK_AHEAD} tokens");
+            return Err(
+                self.report(error(title, self.span()).help("name their parts with `type` or `const`"))
+            );
+        }
+        Ok(())
     }
 
     /// Whether a call follows the name that has just been read.
     ///
     /// `a < b, c > (d)` may be two comparisons in a list. If `a` is both a value and something generic, spaces tell.
     pub(super) fn starts_arguments(&self) -> bool {
-        let Some(extent) =
-            self.extent(self.position, |name| self.is_generic(name) && !self.may_be_value(name))
+        let Ok(extent) = self.extent(self.position, |name| self.is_generic(name) && !self.may_be_value(name))
         else {
             return self.at("(");
         };

@@ -3,6 +3,7 @@
 use super::expressions::SHIFT;
 use super::names::Meaning;
 use super::{Parsed, Parser};
+use crate::errors::error;
 use crate::syntax::ast::{Computed, ExprKind, Given, Inputs, Name, Proof};
 use crate::syntax::lexer::Kind;
 
@@ -58,7 +59,13 @@ impl Parser<'_> {
     /// `inputs(entry) = ["pub" "(" entry, ... ")"] ["priv" "(" entry, ... ")"]`
     fn inputs<T>(&mut self, entry: fn(&mut Self) -> Parsed<T>) -> Parsed<Inputs<T>> {
         let mut group = |word| if self.eat(word) { self.list("(", ")", entry) } else { Ok(vec![]) };
-        Ok(Inputs { public: group("pub")?, secret: group("priv")? })
+        let inputs = Inputs { public: group("pub")?, secret: group("priv")? };
+        let title = match self.peek(0) {
+            "pub" if inputs.public.is_empty() => "`pub` comes before `priv`",
+            "pub" | "priv" => "the inputs have one `pub` list, and then one `priv` list",
+            _ => return Ok(inputs),
+        };
+        Err(self.report(error(title, self.span()).help("write `pub (...) priv (...)`")))
     }
 
     /// `computed = ["free"] type name`
