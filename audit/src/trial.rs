@@ -96,7 +96,9 @@ impl<'a> Trial<'a> {
         match &node.op {
             Op::Call(template, _) => self.sizes[template.index()],
             Op::ToBits(_, count) => u64::from(*count),
-            Op::InvMod(..) | Op::Binary(BinaryOp::Div, ..) if node.ty.is_big() => 8 * node.ty.bits() as u64,
+            Op::InvMod(..) | Op::Quotient(..) | Op::Binary(BinaryOp::Div, ..) if node.ty.is_big() => {
+                8 * node.ty.bits() as u64
+            }
             _ if node.ty.is_big() => node.ty.bits().div_ceil(16) as u64,
             _ => 1,
         }

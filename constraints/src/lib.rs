@@ -32,6 +32,7 @@ pub mod linear;
 mod lookup;
 mod lower;
 mod num;
+mod quotient;
 mod range;
 pub mod schedule;
 mod stamp;

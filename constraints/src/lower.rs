@@ -85,6 +85,10 @@ impl Lowerer<'_> {
                 self.checked(id, negated, guard)
             }
             Op::Binary(op, left, right) => self.binary(id, op, left, right, guard),
+            Op::Quotient(left, right) => {
+                let (dividend, divisor) = (self.num(left), self.num(right));
+                Value::Field(Box::new(self.builder.hinted_field_quotient(dividend, divisor, guard)))
+            }
             Op::Cast(operand) => self.cast(id, operand, guard),
             Op::Select(condition, then, otherwise) => self.select(id, condition, then, otherwise),
             Op::Below(operand, limit) => {

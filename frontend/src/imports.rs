@@ -7,7 +7,7 @@ use zksc_base::text::{self, MAX_SOURCE_BYTES};
 use zksc_base::{Diagnostic, FileId, SourceMap};
 
 use crate::errors::{Errors, error};
-use crate::library::{MODULES, Source};
+use crate::library::{INTERNAL, MODULES, Source};
 use crate::syntax::ast::{Import, Item, Name};
 use crate::syntax::{Draft, Names};
 
@@ -80,7 +80,8 @@ impl Loader<'_> {
     }
 
     fn library(&mut self, name: &Name) -> Option<usize> {
-        let Some(source) = MODULES.iter().find(|source| source.name == name.text) else {
+        let internal = if let Some((Key::Library(_), _)) = self.open.last() { INTERNAL } else { &[] };
+        let Some(source) = MODULES.iter().chain(internal).find(|source| source.name == name.text) else {
             let names: Vec<_> = MODULES.iter().map(|source| format!("`std.{}`", source.name)).collect();
             let title = format!("the standard library has no module `{}`", name.text);
             self.errors.push(error(title, name.span).note(format!("it has {}", names.join(", "))));

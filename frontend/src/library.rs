@@ -14,7 +14,21 @@ macro_rules! source {
 }
 
 /// What `import std.NAME;` can name.
-pub const MODULES: &[Source] = &[source!("babyjub"), source!("eddsa"), source!("math"), source!("merkle")];
+pub const MODULES: &[Source] = &[
+    source!("babyjub"),
+    source!("bytes"),
+    source!("ecdsa"),
+    source!("eddsa"),
+    source!("math"),
+    source!("merkle"),
+    source!("rsa"),
+];
+
+/// What only the library itself can import. No program sees their names.
+pub const INTERNAL: &[Source] = &[INTRINSICS, KECCAK, SHA256];
+
+/// The functions that the unroller knows by their full names.
+pub const INTRINSICS: Source = source!("intrinsics");
 
 const SHA256: Source = source!("sha256");
 const KECCAK: Source = source!("keccak");
@@ -39,7 +53,8 @@ pub fn library_module(sources: &SourceMap, file: FileId) -> Option<&'static str>
     let text = sources.text(file);
     MODULES
         .iter()
-        .chain([&SHA256, &KECCAK, &FORMS])
+        .chain(INTERNAL)
+        .chain([&FORMS])
         .find(|module| module.text == text)
         .map(|module| module.name)
 }

@@ -281,6 +281,8 @@ pub enum Builtin {
     ToBytes {
         big_endian: bool,
     },
+    /// A string's bytes, as a `u8[]`. Only the library can name it.
+    Utf8,
 }
 
 /// Something that is read or written: the root's operands are evaluated, then each index, and only then is the root

@@ -316,6 +316,10 @@ irdl.dialect @zk {
   irdl.operation @print {
     %t = irdl.any  %label = irdl.base "#builtin.string"  irdl.operands(value: %t)  irdl.attributes {"label" = %label}
   }
+  irdl.operation @utf8 {
+    %string = irdl.base @zk::@string  %t = irdl.any  %label = irdl.base "#builtin.string"
+    irdl.operands(text: %string)  irdl.results(bytes: %t)  irdl.attributes {"label" = %label}
+  }
   irdl.operation @random_field {
     %field = irdl.base @zk::@field  %label = irdl.base "#builtin.string"
     irdl.results(value: %field)  irdl.attributes {"label" = %label}
@@ -608,6 +612,9 @@ irdl.dialect @compute {
     irdl.operands(texts: variadic %string)
   }
   irdl.operation @print { %t = irdl.any  irdl.operands(value: %t) }
+  irdl.operation @utf8 {
+    %string = irdl.base @zk::@string  %t = irdl.any  irdl.operands(text: %string)  irdl.results(bytes: %t)
+  }
   irdl.operation @random_field { %field = irdl.base @zk::@field  irdl.results(value: %field) }
   irdl.operation @load_file {
     %string = irdl.base @zk::@string  %t = irdl.any  irdl.operands(path: %string)  irdl.results(value: %t)

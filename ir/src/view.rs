@@ -215,6 +215,8 @@ pub enum OpKind {
     Describe,
     /// `(strings…)`. It is C in any function, as are an `Attempt` and all that is in it.
     Log,
+    /// `(string)` gives the list of its bytes.
+    Utf8,
     RandomField,
     /// `(path)`
     LoadFile,

@@ -40,6 +40,10 @@ impl<'a> Machine<'a> {
             }
             Builtin::FromBytes { big_endian } => self.join_bytes(&values[0], big_endian, &whole.ty, at),
             Builtin::ToBytes { big_endian } => self.split_bytes(&values[0], big_endian, &whole.ty, at),
+            Builtin::Utf8 => {
+                self.reserve(values[0].text().len(), at)?;
+                Ok(Val::List(Node::new(values[0].text().bytes().map(|byte| Val::Int(byte.into())).collect())))
+            }
             Builtin::RandomField => {
                 self.ask_host("be random", at, |host| Ok(host.random_field())).map(Val::Field)
             }

@@ -35,7 +35,7 @@ use crate::steps::Step;
 /// wide as it need be, so all of the row is below 6 * 2^250, and p is above that.
 pub const ROW_BITS: usize = 250;
 
-fn radix(width: usize, bits: usize) -> Radix {
+pub fn radix(width: usize, bits: usize) -> Radix {
     Radix { width: width as u8, count: bits.div_ceil(width).max(1) as u32 }
 }
 
@@ -161,11 +161,16 @@ impl Builder<'_> {
     pub fn hinted_inverse(&mut self, number: &Limbs, modulus: &Limbs, bits: usize, guard: Flag) -> Wide {
         let list = self.gated_list(number.reg, guard);
         let mut inverse = self.hinted(LimbOp::Inverse, &[list, modulus.reg], bits, number.width);
+        self.require_zero_if_skipped(&mut inverse, guard);
+        inverse
+    }
+
+    /// Leaves the prover no choice of a hint on a path that is not taken.
+    pub fn require_zero_if_skipped(&mut self, hint: &mut Wide, guard: Flag) {
         if guard.bit != Bit::TRUE {
-            let (limbs, skipped) = (self.limbs_of(&mut inverse), self.not(guard));
+            let (limbs, skipped) = (self.limbs_of(hint), self.not(guard));
             let total = self.limb_total(&limbs);
             self.require_zero(total, skipped);
         }
-        inverse
     }
 }

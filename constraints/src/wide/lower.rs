@@ -131,6 +131,11 @@ impl Lowerer<'_> {
                     [a, modulus].map(|id| self.with_exact(id, |builder, wide| builder.factor(wide)));
                 Wide { below: Some(modulus), ..self.builder.inverse_modulo(&number, &limbs, guard) }
             }
+            Op::Quotient(left, right) => {
+                let modulus = modulus_of(ty).expect("a verified quotient is modular");
+                let (divisor, dividend) = (self.divisor(right, modulus), self.limbs(left));
+                self.builder.modular_quotient(&dividend, &divisor, modulus, guard)
+            }
             _ => unreachable!("the verifier allows no other wide node"),
         };
         wide.into()
@@ -221,6 +226,9 @@ impl Lowerer<'_> {
         number: Option<Wide>,
         modulus: &BigUint,
     ) -> Limbs {
+        for id in [left].into_iter().chain(right) {
+            self.with_wide(id, |builder, wide| builder.fold_if_cheap(wide, modulus));
+        }
         loop {
             let mut a = self.with_wide(left, |_, wide| wide.clone());
             let mut b = number
@@ -236,6 +244,14 @@ impl Lowerer<'_> {
         }
     }
 
+    /// The limbs of a modular node, small enough to be multiplied by any hint.
+    fn divisor(&mut self, id: NodeId, modulus: &BigUint) -> Limbs {
+        let width = self.builder.limb_width(modulus.bits() as usize);
+        let largest = self.builder.wide_constant(&((BigUint::from(1_u8) << modulus.bits()) - 1_u8), width);
+        self.ready(id, None, Some(largest), modulus);
+        self.limbs(id)
+    }
+
     fn inverse(&mut self, id: NodeId, modulus: &BigUint, guard: Flag) -> Wide {
         if let Some(known) = self.wide.inverses.get(&(id, guard.bit)) {
             return known.clone();
@@ -244,11 +260,7 @@ impl Lowerer<'_> {
         let inverse = match self.graph.big_constant(id).and_then(|value| value.modinv(modulus)) {
             Some(constant) => self.builder.wide_constant(&constant, width),
             None => {
-                // No hint is larger than this one.
-                let largest =
-                    self.builder.wide_constant(&((BigUint::from(1_u8) << modulus.bits()) - 1_u8), width);
-                self.ready(id, None, Some(largest), modulus);
-                let limbs = self.limbs(id);
+                let limbs = self.divisor(id, modulus);
                 self.builder.modular_inverse(&limbs, modulus, guard)
             }
         };

@@ -14,6 +14,7 @@
 //! | `x` is 0 modulo `M` | `q` | `x = q M` |
 //! | a smaller number that is `x` modulo `M` | `q`, `r` | `x = q M + r` |
 //! | `1 / x` modulo `M` | `i`, `q` | `x i - 1 = q M` |
+//! | `x / y` modulo `M`, where `y` is known not to be 0 | `r`, `q` | `y r - x = q M` |
 //!
 //! Under a guard, the left side is multiplied by it, so that a path that is not taken has zeros and cannot fail.
 //!

@@ -2,18 +2,18 @@
 //! or too large, or when its canonical value is asked for.
 //!
 //! A reduction first *folds* the high limbs into the low ones, which is linear and so free. Modulo 13 with limbs of 2 bits,
-//! 16 is 3 and 64 is 12, so `[a, b, c, d]` becomes `[a + 3c, b + 3d]`. That leaves a quotient about as large as one limb,
+//! 16 is 4 - 1 and 64 is -1, so `[a, b, c, d]` becomes `[a - c - d, b + c]`. That leaves a quotient about as large as one limb,
 //! where it would have been as large as the modulus.
 
 use std::rc::Rc;
 
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
-use zksc_base::Field;
 use zksc_witness::program::{Arith, LimbOp};
 
+use super::carries::radix;
 use super::interval::Interval;
-use super::limbs::{Limb, Limbs, digits_of};
+use super::limbs::{Limb, Limbs, field_of};
 use super::{Standing, Wide};
 use crate::bits::Flag;
 use crate::builder::Builder;
@@ -26,40 +26,77 @@ pub const PRODUCT_BITS: usize = 120;
 const DEGREE: usize = 4;
 const PRODUCT_LIMBS: usize = 100;
 
+/// The weight of each of `length` limbs. Past the modulus's own `count`, it is the congruent number that is nearest zero.
+fn weights(modulus: &BigUint, width: usize, count: usize, length: usize) -> Vec<BigInt> {
+    let modulus = BigInt::from(modulus.clone());
+    let half: BigInt = &modulus >> 1;
+    let mut weights = vec![BigInt::from(1)];
+    while weights.len() < length {
+        let next: BigInt = &weights[weights.len() - 1] << width;
+        weights.push(if weights.len() < count { next } else { (next + &half).mod_floor(&modulus) - &half });
+    }
+    weights
+}
+
+/// `count` digits of either sign that are each as small as can be. The last takes what is left.
+fn balanced_digits(value: &BigInt, width: usize, count: usize) -> Vec<BigInt> {
+    let (mut rest, half) = (value.clone(), BigInt::from(1) << (width - 1));
+    let mut digits = Vec::with_capacity(count);
+    for _ in 1..count {
+        let higher = (&rest + &half) >> width;
+        digits.push(rest - (&higher << width));
+        rest = higher;
+    }
+    digits.push(rest);
+    digits
+}
+
 impl Builder<'_> {
-    /// A congruent number that is not negative, and is as small as folding makes it.
+    /// A congruent number with no more limbs than the modulus, unless that would not be smaller.
     fn folded(&mut self, number: &Limbs, modulus: &BigUint) -> Limbs {
         let (width, count) = (number.width, (modulus.bits() as usize).div_ceil(number.width));
-        let powers =
-            std::iter::successors(Some(BigUint::from(1_u8)), |power| Some((power << width) % modulus));
-        let powers: Vec<_> = powers.take(number.len()).collect();
+        let weights = weights(modulus, width, count, number.len());
         let terms = number
             .parts
             .iter()
-            .zip(&powers)
-            .map(|(limb, power)| limb.range.times(&Interval::point(power.clone().into())));
+            .zip(&weights)
+            .map(|(limb, weight)| limb.range.times(&Interval::point(weight.clone())));
         let range = terms.fold(Interval::default(), |sum, term| sum.plus(&term));
-        let number = if range.size() < number.range.size() {
-            let rows: Vec<Vec<u64>> =
-                powers.iter().map(|power| digits_of(power, width, count).collect()).collect();
-            let limb = |column: usize| {
-                let weights: Vec<_> = rows.iter().map(|row| BigInt::from(row[column])).collect();
-                Limb::weighted(number.parts.iter().zip(&weights))
-            };
-            let matrix = self.program.constants(rows.iter().flatten().map(|&digit| Field::from(digit)));
-            let reg = self.program.limbs(LimbOp::Combine, &[number.reg, matrix]);
-            Limbs::new(width, (0..count).map(limb).collect(), reg).within(&range)
-        } else {
-            number.clone()
-        };
-        let modulus = BigInt::from(modulus.clone());
+        if range.size() >= number.range.size() {
+            return number.clone();
+        }
+        let rows: Vec<_> = weights.iter().map(|weight| balanced_digits(weight, width, count)).collect();
+        let limb =
+            |column: usize| Limb::weighted(number.parts.iter().zip(rows.iter().map(|row| &row[column])));
+        let matrix = self.program.constants(rows.iter().flatten().map(field_of));
+        let reg = self.program.limbs(LimbOp::Combine, &[number.reg, matrix]);
+        Limbs::new(width, (0..count).map(limb).collect(), reg).within(&range)
+    }
+
+    /// A congruent number that is not negative, and is as small as folding makes it.
+    fn natural(&mut self, number: &Limbs, modulus: &BigUint) -> Limbs {
+        let (number, modulus) = (self.folded(number, modulus), BigInt::from(modulus.clone()));
         self.limbs_plus(&number, &(-number.range.low.div_floor(&modulus).min(BigInt::ZERO) * modulus))
+    }
+
+    /// Folds a factor if its limbs grow by less than their width, as they do for a modulus that is nearly a power of two.
+    /// Its products then take fewer constraints, and shorter ones.
+    pub fn fold_if_cheap(&mut self, wide: &mut Wide, modulus: &BigUint) {
+        let limbs = self.limbs_of(wide);
+        if matches!(wide.standing, Standing::Congruent)
+            && limbs.len() * limbs.width >= modulus.bits() as usize + limbs.width
+        {
+            let folded = self.folded(&limbs, modulus);
+            if folded.limb_size() < limbs.limb_size() + limbs.width {
+                *wide = self.modular(folded, modulus);
+            }
+        }
     }
 
     /// The remainder of `guard * number`, of so many bits. With none, the number must be a multiple.
     fn remainder(&mut self, number: &Limbs, modulus: &BigUint, bits: usize, guard: Flag) -> Wide {
         let (number, divisor) =
-            (self.folded(number, modulus), self.constant_limbs(&modulus.clone().into(), number.width));
+            (self.natural(number, modulus), self.constant_limbs(&modulus.clone().into(), number.width));
         let quotients = Interval::point(&number.range.high / &divisor.range.low);
         let [_, remainder] = self.long_division(&number, &divisor, [quotients.bits(), bits], guard);
         Wide { standing: Standing::Remainder(Rc::new(divisor)), ..remainder }
@@ -115,7 +152,7 @@ impl Builder<'_> {
     /// The inverse where the guard holds, which requires that there is one, and else zero.
     pub fn modular_inverse(&mut self, number: &Limbs, modulus: &BigUint, guard: Flag) -> Wide {
         let (natural, divisor) =
-            (self.folded(number, modulus), self.constant_limbs(&modulus.clone().into(), number.width));
+            (self.natural(number, modulus), self.constant_limbs(&modulus.clone().into(), number.width));
         let mut inverse = self.hinted_inverse(&natural, &divisor, modulus.bits() as usize, guard);
         let limbs = self.limbs_of(&mut inverse);
         let product = self.limb_product(number, &limbs);
@@ -123,5 +160,29 @@ impl Builder<'_> {
         let excess = self.limb_sum(Arith::Sub, &product, &one);
         self.require_multiple(&excess, modulus, guard);
         Wide { standing: Standing::Remainder(Rc::new(divisor)), ..inverse }
+    }
+
+    /// `dividend / divisor` where the guard holds, and else zero. The caller answers for the divisor not being zero.
+    pub fn modular_quotient(
+        &mut self,
+        dividend: &Limbs,
+        divisor: &Limbs,
+        modulus: &BigUint,
+        guard: Flag,
+    ) -> Wide {
+        let (width, bits) = (divisor.width, modulus.bits() as usize);
+        let [top, bottom] = [dividend, divisor].map(|number| self.natural(number, modulus).reg);
+        let (top, whole) = (self.gated_list(top, guard), self.constant_limbs(&modulus.clone().into(), width));
+        let top = self.program.limbs(LimbOp::Remainder(radix(width, bits)), &[top, whole.reg]);
+        let inverse = self.program.limbs(LimbOp::Inverse(radix(width, bits)), &[bottom, whole.reg]);
+        let unreduced = self.program.limbs(LimbOp::Arith(Arith::Mul), &[top, inverse]);
+        let mut quotient = self.hinted(LimbOp::Remainder, &[unreduced, whole.reg], bits, width);
+        self.require_zero_if_skipped(&mut quotient, guard);
+
+        let limbs = self.limbs_of(&mut quotient);
+        let product = self.limb_product(divisor, &limbs);
+        let excess = self.limb_sum(Arith::Sub, &product, dividend);
+        self.require_multiple(&excess, modulus, guard);
+        Wide { standing: Standing::Remainder(Rc::new(whole)), ..quotient }
     }
 }

@@ -67,6 +67,10 @@ impl Body<'_, '_> {
                 Builtin::ToBytes { big_endian: name == "to_be_bytes" },
                 self.bytes_of_number(call, hint, span)?,
             ),
+            "_utf8" if !self.checker.is_users(self.home) => {
+                let args = self.arguments(name, &call.args, &[Type::String], span)?;
+                (Builtin::Utf8, (args, Type::List(Arc::new(BYTE))))
+            }
             "concat" => return self.concat(call, hint, span),
             "log" => {
                 let diagnostic = error("`log` is a statement, and has no value", span);

@@ -1,7 +1,7 @@
 //! Global names.
 //!
 //! A name is looked for in the namespace itself, then in the other files of its set, then among the public names of the
-//! library modules that they import, then among the built-ins.
+//! library modules that they import, then among the built-ins. Those modules see all of one another's names.
 
 use rustc_hash::FxHashMap;
 use zksc_base::schema::Enum;
@@ -14,7 +14,7 @@ use super::modules::Member;
 use super::{Checker, check_distinct, duplicate};
 use crate::errors::error;
 use crate::imports::{Module, add_library_source};
-use crate::library::Source;
+use crate::library::{INTERNAL, INTRINSICS, Source};
 use crate::syntax::Draft;
 use crate::syntax::ast::{self, Item, Name, Path};
 
@@ -79,7 +79,8 @@ impl Checker<'_> {
         self.rename_enums();
     }
 
-    /// The name that later stages use. It has its namespace's prefix if an earlier namespace has it too.
+    /// The name that later stages use. It has its namespace's prefix if an earlier namespace has it too, or if it is an
+    /// intrinsic, which no program's own name can then be mistaken for.
     pub(super) fn unique_name<T>(
         &self,
         home: NamespaceId,
@@ -89,7 +90,9 @@ impl Checker<'_> {
         let namespaces = &self.tables.namespaces;
         let taken = namespaces[..home.index()].iter().any(|earlier| table(earlier).contains_key(name));
         match &namespaces[home.index()].prefix {
-            Some(prefix) if taken => format!("{prefix}.{name}"),
+            Some(prefix) if taken || namespaces[home.index()].library == Some(INTRINSICS.name) => {
+                format!("{prefix}.{name}")
+            }
             _ => name.into(),
         }
     }
@@ -193,18 +196,23 @@ impl Checker<'_> {
     ) -> Option<T> {
         let namespace = &self.tables.namespaces[from.index()];
         let own = table(namespace).get(name).map(|(value, _)| value.clone());
-        own.or_else(|| self.find_among(&namespace.visible, table, name))
+        own.or_else(|| self.find_among(from, &namespace.visible, table, name))
     }
 
-    pub(super) fn find_among<T: Clone>(
+    fn find_among<T: Clone>(
         &self,
+        from: NamespaceId,
         members: &[Member],
         table: fn(&Namespace) -> &Table<T>,
         name: &str,
     ) -> Option<T> {
         members.iter().find_map(|Member { home, file }| {
-            let (value, span) = table(&self.tables.namespaces[home.index()]).get(name)?;
-            (span.file == *file && (self.is_users(*home) || !name.starts_with('_'))).then(|| value.clone())
+            let namespace = &self.tables.namespaces[home.index()];
+            let (value, span) = table(namespace).get(name)?;
+            let is_private = namespace.library.is_some_and(|library| {
+                name.starts_with('_') || INTERNAL.iter().any(|source| source.name == library)
+            });
+            (span.file == *file && !(is_private && self.is_users(from))).then(|| value.clone())
         })
     }
 
@@ -222,7 +230,7 @@ impl Checker<'_> {
         name: &str,
     ) -> Option<T> {
         match module {
-            Some(module) => self.find_among(self.module(module)?, table, name),
+            Some(module) => self.find_among(from, self.module(module)?, table, name),
             None => self.find(from, table, name),
         }
     }

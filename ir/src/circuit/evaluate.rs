@@ -1,7 +1,7 @@
 //! The meaning of a circuit: its nodes, run in order.
 
 use num_bigint::BigUint;
-use zksc_base::{FailureKind, Field, Span};
+use zksc_base::{BinaryOp, FailureKind, Field, Span};
 
 use super::{Circuit, Graph, Node, NodeId, Op, OriginId};
 use crate::arith::{self, Outcome, Word};
@@ -136,6 +136,7 @@ impl Values {
             }
             Op::Unary(op, operand) => arith::unary(*op, node.ty, value(operand)),
             Op::Binary(op, left, right) => arith::binary(*op, graph[*left].ty, value(left), value(right)),
+            Op::Quotient(left, right) => arith::binary(BinaryOp::Div, node.ty, value(left), value(right)),
             Op::Cast(operand) => arith::cast(value(operand), node.ty),
             Op::Select(condition, then, otherwise) => {
                 Ok(value(if value(condition).is_true() { then } else { otherwise }))

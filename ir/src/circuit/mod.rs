@@ -151,4 +151,7 @@ pub enum Op {
     MulMod([NodeId; 3]),
     /// The inverse of the first modulo the second. Fails if there is none.
     InvMod(NodeId, NodeId),
+    /// `/` on fields or modular numbers, whose divisor the library has shown to be other than zero on every path that
+    /// is taken. That lets the constraints leave the check out: they would allow any value for 0 / 0.
+    Quotient(NodeId, NodeId),
 }

@@ -201,6 +201,7 @@ impl Parser<'_> {
             "slice" => Op::Slice(self.leading()?, self.scanner.number()?),
             "mul_mod" => Op::MulMod([self.leading()?, self.leading()?, self.operand()?]),
             "inv_mod" => Op::InvMod(self.leading()?, self.operand()?),
+            "quotient" => Op::Quotient(self.leading()?, self.operand()?),
             "part" => Op::Part(self.leading()?, self.scanner.number()?),
             _ => return Err(self.scanner.error(start, "expected an operation")),
         })

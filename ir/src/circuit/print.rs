@@ -198,6 +198,7 @@ impl<'a> Body<'a> {
             Op::Slice(_, from) => format!("slice {operands}, {from}"),
             Op::MulMod(_) => format!("mul_mod {operands}"),
             Op::InvMod(..) => format!("inv_mod {operands}"),
+            Op::Quotient(..) => format!("quotient {operands}"),
             Op::Part(_, position) => format!("part {operands}, {position}"),
         })
     }

@@ -49,7 +49,7 @@ impl Op {
             | Self::ToBits(a, _)
             | Self::Slice(a, _)
             | Self::Part(a, _) => smallvec![*a],
-            Self::Binary(_, a, b) | Self::InvMod(a, b) => smallvec![*a, *b],
+            Self::Binary(_, a, b) | Self::InvMod(a, b) | Self::Quotient(a, b) => smallvec![*a, *b],
             Self::Select(a, b, c) | Self::MulMod([a, b, c]) => smallvec![*a, *b, *c],
             Self::Lookup(index, options) => std::iter::once(index).chain(options).copied().collect(),
             Self::FromBits(all) | Self::Concat(all) | Self::Call(_, all) => SmallVec::from_slice(all),
@@ -69,7 +69,9 @@ impl Op {
             | Self::ToBits(a, _)
             | Self::Slice(a, _)
             | Self::Part(a, _) => update(a),
-            Self::Binary(_, a, b) | Self::InvMod(a, b) => [a, b].into_iter().for_each(update),
+            Self::Binary(_, a, b) | Self::InvMod(a, b) | Self::Quotient(a, b) => {
+                [a, b].into_iter().for_each(update)
+            }
             Self::Select(a, b, c) | Self::MulMod([a, b, c]) => [a, b, c].into_iter().for_each(update),
             Self::Lookup(index, options) => std::iter::once(index).chain(options).for_each(update),
             Self::FromBits(all) | Self::Concat(all) | Self::Call(_, all) => all.iter_mut().for_each(update),
@@ -129,7 +131,7 @@ impl Graph {
                 !matches!(self.constant(count), Some(Word::Int(count)) if (0..width).contains(&count))
             }
             (&Op::Cast(operand), _) => !self[operand].ty.fits(ty),
-            (Op::Below(..) | Op::Assert(..) | Op::InvMod(..), _) => true,
+            (Op::Below(..) | Op::Assert(..) | Op::InvMod(..) | Op::Quotient(..), _) => true,
             (&Op::ToBits(operand, count), _) => match self.constant(operand) {
                 Some(word) => arith::to_bits(word.to_field(), count as usize).is_err(),
                 None => (count as usize) < FIELD_BITS,

@@ -85,6 +85,7 @@ pub(super) fn result_type(graph: &Graph, node: &Node, templates: &[Template]) ->
                 && node.op.operands().iter().all(|other| ty(other) == ty(first)),
             ty(first),
         ),
+        Op::Quotient(left, right) => typed(is_field(ty(left)) && ty(left) == ty(right), ty(left)),
         Op::Binary(op, left, right) => {
             let (holds, result) = binary_type(*op, ty(left), ty(right));
             typed(holds, result)

@@ -92,6 +92,7 @@ impl Graph {
             Op::Unary(UnaryOp::Not, operand) => Ok(ty.highest() - size(operand)?),
             Op::Unary(UnaryOp::Neg, operand) => binary(BinaryOp::Sub, ty, &BigUint::ZERO, &integer(operand)?),
             Op::Binary(op, left, right) => binary(op, self[left].ty, &size(left)?, &integer(right)?),
+            Op::Quotient(left, right) => binary(BinaryOp::Div, ty, &size(left)?, &integer(right)?),
             Op::Concat(ref parts) => Ok(parts
                 .iter()
                 .try_rfold(BigUint::ZERO, |high, &part| Some(high << self[part].ty.bits() | size(part)?))?),

@@ -95,6 +95,7 @@ operations! {
     "print" => [Print],
     "describe" => [Describe],
     "log" => [Log],
+    "utf8" => [Utf8],
     "random_field" => [RandomField],
     "load_file" => [LoadFile],
     "save_file" => [SaveFile],

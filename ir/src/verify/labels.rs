@@ -186,7 +186,7 @@ impl<'a> Checker<'a> {
         }
         let required = match op.kind {
             NewList | ListGet | ListSet | ListLength | Push | Pop | Print | RandomField | LoadFile
-            | SaveFile | Describe | Log => Label::C,
+            | SaveFile | Describe | Log | Utf8 => Label::C,
             Supply | Begin(_) | Prove(_) | Proof(_) | Claim(_) => Label::C,
             Constant(Value::Null) if is(op.results.first(), |ty| matches!(ty, Type::Class(_))) => Label::C,
             Binary(BinaryOp::Eq | BinaryOp::Ne) if is(op.operands.first(), |ty| *ty == Type::String) => {

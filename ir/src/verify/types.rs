@@ -150,6 +150,7 @@ impl<'a> Checker<'a> {
                 number.unsigned_bits().is_some_and(|bits| bits % 8 == 0 && is_bytes(bytes, Some(bits / 8)))
             }
             (Describe, _, _) => true,
+            (Utf8, _, Type::List(element)) => element.unsigned_bits() == Some(8),
             (Witness { .. }, _, _) => !schema.is_context_aware(result),
             // `structure` matches these with their predicate's inputs.
             (Bind(_) | Declare(..), _, _) => true,

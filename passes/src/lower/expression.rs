@@ -137,6 +137,7 @@ fn operation(kind: &ExprKind) -> OpKind {
         ExprKind::Builtin(Builtin::Pow, _) => OpKind::Pow,
         &ExprKind::Builtin(Builtin::FromBytes { big_endian }, _) => OpKind::FromBytes { big_endian },
         &ExprKind::Builtin(Builtin::ToBytes { big_endian }, _) => OpKind::ToBytes { big_endian },
+        ExprKind::Builtin(Builtin::Utf8, _) => OpKind::Utf8,
         ExprKind::Builtin(Builtin::RandomField, _) => OpKind::RandomField,
         ExprKind::Builtin(Builtin::Load, _) => OpKind::LoadFile,
         ExprKind::Builtin(Builtin::Save, _) => OpKind::SaveFile,

@@ -47,6 +47,9 @@ impl<'a> Unroller<'a> {
     }
 
     pub(super) fn call(&mut self, id: FunctionId, arguments: Values) -> Flow<Values> {
+        if let Some(result) = self.intrinsic(id, &arguments)? {
+            return Ok(Values::from_iter([result]));
+        }
         self.check_depth()?;
         if self.active[id.index()] == 0 && self.wants_template(id) {
             return self.call_template(id, &arguments);

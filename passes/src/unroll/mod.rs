@@ -18,6 +18,7 @@ mod bound;
 mod call;
 mod control;
 mod input;
+mod intrinsic;
 mod join;
 mod limit;
 mod object;

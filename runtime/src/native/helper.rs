@@ -76,6 +76,7 @@ helpers! {
     Log = io::log(_, _),
     Fail = io::fail(_, _),
     Print = io::print(_, _, _),
+    Utf8 = io::utf8(_, _),
     RandomField = io::random_field(_),
     LoadFile = io::load_file(_, _, _),
     SaveFile = io::save_file(_, _, _, _),

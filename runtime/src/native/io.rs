@@ -1,6 +1,6 @@
 //! Messages, output, files and randomness.
 
-use zksc_base::{FailureKind, show};
+use zksc_base::{FailureKind, Value, show};
 
 use super::layout::BUFFER_STRIDE;
 use super::machine::{DONE, Machine};
@@ -41,6 +41,15 @@ pub(super) extern "C" fn log(machine: &mut Machine, buffer: Address, count: usiz
         let line = texts.collect::<Vec<_>>().join(" ");
         machine.host.log(&line);
         Ok(DONE)
+    })
+}
+
+/// Gives a cell that holds the list of the string's bytes, whose type is `ty`.
+pub(super) extern "C" fn utf8(machine: &mut Machine, ty: usize, text: Address) -> usize {
+    machine.attempt(|machine| {
+        let bytes = Value::Array(machine.string(text).bytes().map(|byte| Value::Int(byte.into())).collect());
+        let ty = machine.ty(ty);
+        Ok(machine.allocating(|machine| machine.build_cell(ty, &bytes))?.0)
     })
 }
 

@@ -57,6 +57,12 @@ impl Translator<'_, '_, '_> {
         self.try_helper(Helper::Log, &[buffer, count]);
     }
 
+    pub fn utf8(&mut self, text: ValueId, ty: &Type) -> Words {
+        let number = self.type_number(ty);
+        let cell = self.try_helper(Helper::Utf8, &[number, self.word(text)]);
+        Place::new(cell, CELL_VALUE).load(self.builder, ty)
+    }
+
     pub fn random_field(&mut self) -> Words {
         let buffer = self.buffer(&[]);
         self.try_helper(Helper::RandomField, &[buffer]);

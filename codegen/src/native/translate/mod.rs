@@ -189,6 +189,7 @@ impl<'v> Translator<'_, 'v, '_> {
             | OpKind::FromBytes { .. }
             | OpKind::ToBytes { .. } => self.number_function(op),
             OpKind::Describe => smallvec![self.describe(operands)],
+            OpKind::Utf8 => self.utf8(operands[0], self.result_ty(op)),
             OpKind::RandomField => self.random_field(),
             OpKind::LoadFile => self.load_file(operands[0], self.result_ty(op)),
 
