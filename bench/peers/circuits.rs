@@ -155,6 +155,18 @@ pub fn run(root: &Path, report: &mut Report) {
     }
 }
 
+/// The examples that are too large to be proved for real by the tests, and the one that goes with them.
+pub fn examples(root: &Path, report: &mut Report) {
+    for name in ["semaphore", "passkey", "dkim"] {
+        let (folder, source) = (root.join(name), tools::root().join("examples").join(name));
+        fs::create_dir_all(&folder).unwrap();
+        fs::copy(source.with_extension("zks"), folder.join("main.zks")).unwrap();
+        fs::copy(source.with_extension("json"), folder.join("input.json")).unwrap();
+        assert!(command(&folder, ZKSC, RUN).succeeds().ends_with("true\n"), "the proof of {name} verifies");
+        report.alone("Source to proof", name, process(&folder, ZKSC, RUN));
+    }
+}
+
 pub fn scale(root: &Path, report: &mut Report) {
     let (short, long) = (prepare(root, "chain_1000"), prepare(root, "chain_4000"));
     let compile = |folder| process(folder, ZKSC, "main.zks --emit=r1cs -o ours");

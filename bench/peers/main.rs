@@ -18,11 +18,12 @@ fn main() {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bench");
     std::fs::create_dir_all(&folder).expect("a folder to work in");
     let mut report = Report::default();
-    let stages: [(&str, Stage); 7] = [
+    let stages: [(&str, Stage); 8] = [
         ("compile", circuits::compile),
         ("witness", circuits::witness),
         ("prove", circuits::prove),
         ("run", circuits::run),
+        ("examples", circuits::examples),
         ("scale", circuits::scale),
         ("native", native::compute),
         ("start", native::start),

@@ -9,7 +9,7 @@ use crate::scratch::Scratch;
 /// The result is the only public input, so the secret ones are the arguments.
 fn compile(arguments: &str, result: &str, call: &str) -> (R1cs, Vec<Field>) {
     let source = format!(
-        "import std.eddsa; import std.math; import std.merkle;
+        "import std.bytes; import std.eddsa; import std.math; import std.merkle;
          void main() {{
            compute pub ({result} result) and_prove p with priv ({arguments}) {{
              CP {result} value = {call}; result <- value; assert result == value;
@@ -42,6 +42,16 @@ fn byte_hashes() {
 }
 
 #[test]
+fn bytes_of_secret_length() {
+    check("m = [(u8) 0xa7; 60], n = (u32) 55", "u8[32]", "sha256_prefix(m, n)");
+    check(
+        "m = b\"..Zm9vYg==..\", at = (u32) 2, n = (u32) 8",
+        "u8[9]",
+        "base64_decode(substring<12>(m, at, n))",
+    );
+}
+
+#[test]
 fn poseidon_and_merkle_paths() {
     let arguments = "leaf = poseidon(1), path = merkle_path<20>(77777), siblings = [poseidon(2); 20]";
     check(arguments, "hash", "merkle_root(leaf, path, siblings)");
@@ -50,6 +60,12 @@ fn poseidon_and_merkle_paths() {
 #[test]
 fn curves_and_signatures() {
     check("p = JUB_BASE, k = poseidon(3)", "JubPoint", "jub_add(jub_multiply(p, k), p)");
+    for (point, scalar) in
+        [("JUB_BASE", "0"), ("JUB_BASE", "JUB_ORDER"), ("JUB_ZERO", "-1"), ("new JubPoint(0, 0)", "9")]
+    {
+        let arguments = format!("p = {point}, k = (field) {scalar}");
+        check(&arguments, "JubPoint[2]", "[jub_multiply(p, k), jub_multiply(JUB_BASE, k)]");
+    }
     for message in [42, 43] {
         let signed = "key = eddsa_public_key([7; 32]), signature = eddsa_sign([7; 32], 42)";
         check(

@@ -1,9 +1,11 @@
-//! Every program in `examples`, with real proofs.
+//! Every program in `examples`, with real proofs. The two largest get theirs in the benchmark.
 
+use serde_json::{Value as Json, json};
 use zksc_lit_tests::process::Finish;
 use zksc_lit_tests::tools;
 
-use crate::scratch::{Scratch, project_files, project_text};
+use crate::library::MOCK;
+use crate::scratch::{Scratch, oracle, project_files, project_text};
 
 #[test]
 fn all_compile_without_a_warning_and_pass_their_tests() {
@@ -34,6 +36,73 @@ fn merkle_update() {
 #[test]
 fn membership() {
     assert_eq!(Scratch::with_example("membership").run("").succeeds(), "counted\ncounted\nrefused\n");
+}
+
+/// The original circuit is given the same secrets, and must compute the same public signals in the same order.
+#[test]
+fn semaphore_has_the_signals_of_the_original() {
+    let scratch = Scratch::with_example("semaphore");
+    let (input, identities) =
+        (scratch.json("input.json"), oracle("identities", &json!(["a", "b", "c", "d", "e"])));
+    let identities = identities.as_array().unwrap();
+    assert_eq!(input["commitments"], identities.iter().map(|it| it["commitment"].clone()).collect::<Json>());
+    assert_eq!(input["secret"], identities[input["member"].as_u64().unwrap() as usize]["secret"]);
+    assert!(scratch.run("--out out --keep-witness").succeeds().ends_with("true\n"));
+
+    for (package, folder) in [
+        ("circomlib/circuits", "circomlib"),
+        ("@semaphore-protocol/circuits/src", "semaphore"),
+        ("@zk-kit/binary-merkle-root.circom/src", "merkle"),
+    ] {
+        scratch.copy_in(tools::node_modules().join(package).to_str().unwrap(), folder);
+    }
+    scratch.write(
+        "original.circom",
+        "pragma circom 2.1.5; include \"semaphore.circom\"; component main {public [message, scope]} = Semaphore(20);",
+    );
+    scratch.circom("original", "--O2 -l circomlib -l semaphore -l merkle");
+    let ours = scratch.json("out/semaphore/0/input.json");
+    let path = ours["path"].as_array().unwrap();
+    let signals = json!({
+        "secret": ours["secret"], "message": ours["message"], "scope": ours["scope"],
+        "merkleProofLength": path[0], "merkleProofIndex": path[1], "merkleProofSiblings": path[2..],
+    });
+    scratch.write("original.json", signals.to_string());
+    scratch.circom_witness("original", "original.json").succeeds();
+    let theirs = zksc_r1cs::wtns::read(&scratch.bytes("circom.wtns")).unwrap();
+    let system = zksc_r1cs::R1cs::read(&scratch.bytes("original.r1cs")).unwrap();
+    assert_eq!(
+        zksc_base::json::signals(&theirs[1..=system.public]),
+        scratch.json("out/semaphore/0/public.json")
+    );
+    assert_eq!(system.constraints(), 6431);
+    assert!(scratch.constraints("semaphore") < 6431);
+}
+
+#[test]
+fn dkim_shows_the_domain_and_the_key_alone() {
+    let scratch = Scratch::with_example("dkim");
+    assert_eq!(scratch.run(MOCK).succeeds(), "true\n");
+    let public = scratch.json("out/signed_mail/0/public.json");
+    let (domain, modulus) = public.as_array().unwrap().split_at(64);
+    let bytes: Vec<u8> = domain.iter().map(|byte| byte.as_str().unwrap().parse().unwrap()).collect();
+    assert_eq!(
+        (String::from_utf8(bytes).unwrap().trim_end_matches('\0'), modulus.len()),
+        ("example.com", 16)
+    );
+    scratch.write("input.json", scratch.text("input.json").replace("alice@example.com", "alice@example.org"));
+    scratch.run("--engine=reference").exits(1).said("the signature is not valid");
+}
+
+#[test]
+fn passkey() {
+    let scratch = Scratch::with_example("passkey");
+    assert_eq!(scratch.run("--backend=mock").succeeds(), "true\n");
+    let input = scratch.text("input.json");
+    for (ending, said) in [("0100000007\"", "was not verified"), ("0500000008\"", "is not valid")] {
+        scratch.write("input.json", input.replace("0500000007\"", ending));
+        scratch.run("--engine=reference").exits(1).said(said);
+    }
 }
 
 #[test]

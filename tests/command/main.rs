@@ -1,6 +1,7 @@
 //! The `zksc` binary, used from the outside as a user would.
 
 mod audit;
+mod bytes;
 mod corrected;
 mod determined;
 mod docs;
@@ -14,3 +15,4 @@ mod library;
 mod limits;
 mod programs;
 mod scratch;
+mod signatures;

@@ -2,6 +2,7 @@
 const { createHash } = require("node:crypto");
 const { IMT } = require("@zk-kit/imt");
 const circomlib = require("circomlibjs");
+const { ecdsa, rsa } = require("./signatures.js");
 
 /** @typedef {{x: string, y: string}} Point */
 
@@ -15,6 +16,9 @@ const plain = (field, [x, y]) => ({ x: field.toString(x), y: field.toString(y) }
 
 /** @type {Record<string, (argument: any) => Promise<unknown>>} */
 const questions = {
+  ecdsa,
+  rsa,
+
   /** @param {string[][]} lists */
   async poseidon(lists) {
     return lists.map(await poseidon()).map(String);
@@ -41,6 +45,54 @@ const questions = {
       else tree.update(index, BigInt(leaf));
       return String(tree.root);
     });
+  },
+
+  /**
+   * As `merkle`, and with each root the proof of every leaf.
+   * @param {{index?: number, leaf: string}[]} steps
+   */
+  async lean(steps) {
+    const { LeanIMT } = require("@zk-kit/lean-imt");
+    const hash = await poseidon();
+    const tree = new LeanIMT((/** @type {bigint} */ left, /** @type {bigint} */ right) => hash([left, right]));
+    return steps.map(({ index, leaf }) => {
+      if (index === undefined) tree.insert(BigInt(leaf));
+      else tree.update(index, BigInt(leaf));
+      const proofs = tree.leaves.map((_, position) => tree.generateProof(position));
+      // The package has no index for the one leaf of a tree of one.
+      return { root: String(tree.root), proofs: proofs.map(({ index, siblings }) => ({ index: index || 0, siblings: siblings.map(String) })) };
+    });
+  },
+
+  /** @param {string[]} keys */
+  async identities(keys) {
+    const { Identity } = require("@semaphore-protocol/identity");
+    return keys.map((key) => new Identity(key)).map(({ secretScalar, commitment }) => ({ secret: `${secretScalar}`, commitment: `${commitment}` }));
+  },
+
+  /** @param {{encoding: "base64" | "base64url", bytes: number[]}[]} requests */
+  async encode(requests) {
+    return requests.map(({ encoding, bytes }) => Buffer.from(bytes).toString(encoding));
+  },
+
+  /** @param {string[]} squares */
+  async roots(squares) {
+    const { F } = await circomlib.buildBabyjub();
+    return squares.map((square) => [F.sqrt(F.e(square))].flatMap((root) => [root, F.neg(root)]).map((root) => F.toString(root)));
+  },
+
+  /**
+   * Points of each order that the curve has, each with its multiples by the scalars.
+   * @param {string[]} scalars
+   */
+  async multiples(scalars) {
+    const curve = await circomlib.buildBabyjub();
+    const generators = [curve.Generator, curve.mulPointEscalar(curve.Generator, curve.subOrder)];
+    const points = generators.flatMap((point) => [1, 2, 4, 8].map((factor) => curve.mulPointEscalar(point, factor)));
+    return points.map((point) => ({
+      point: plain(curve.F, point),
+      multiples: scalars.map((scalar) => plain(curve.F, curve.mulPointEscalar(point, BigInt(scalar)))),
+    }));
   },
 
   /** @param {[string, string]} scalars */

@@ -35,7 +35,8 @@ pub struct Limbs {
 }
 
 pub fn field_of(value: &BigInt) -> Field {
-    let size = Field::from(value.magnitude().clone());
+    let size =
+        u64::try_from(value.magnitude()).map_or_else(|_| value.magnitude().clone().into(), Field::from);
     if value.sign() == Sign::Minus { -size } else { size }
 }
 

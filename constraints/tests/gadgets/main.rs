@@ -3,6 +3,7 @@
 
 mod costs;
 mod forgeries;
+mod liar;
 mod lies;
 mod operations;
 mod random;

@@ -76,6 +76,19 @@ fn field_and_bool_operators() {
     }
 }
 
+/// Its caller answers for the divisor, as the assertion does here.
+#[test]
+fn a_hinted_quotient() {
+    for operands in ["%a, %b", "field 0, %b", "%a, field 3"] {
+        let (params, check_first) = ("secret %a: field, secret %b: field", "%n = ne %b, field 0  assert %n");
+        check(&format!("circuit @t({params}) {{ {check_first} %r = quotient {operands} return %r }}"));
+        check(&format!(
+            "circuit @t(secret %g: bool, {params}) {{ {check_first} if %g %r = quotient {operands} if %g
+               %s = select %g, %r, field 0 return %s }}"
+        ));
+    }
+}
+
 #[test]
 fn casts_and_bounds() {
     for from in ["bool", "u2", "u4", "i2", "i4", "field"] {

@@ -90,6 +90,10 @@ fn each_operator_on_small_modular_numbers_admits_only_its_result() {
             "mod<5> 0",
         );
     }
+    for divisor in ["%b", "%p"] {
+        let body = format!("%p = mul %b, %b  %n = ne %b0, u3 0  assert %n ?  %r = quotient %a, {divisor} ?");
+        check_small("mod<5>", 2, &body, "mod<5> 0");
+    }
     check_small("mod<5>", 2, "%r = eq %a, %b", "");
     check_small("mod<5>", 2, "%p = mul %a, %a  %q = neg %b  %r = eq %p, %q", "");
     check_small("mod<11>", 1, "%p = mul %a, %a  %r = mul %p, %a", "");
@@ -180,6 +184,7 @@ fn long_chains_stay_within_the_field() {
         (prime("m1279"), "mul X, X", 3),
         (prime("7"), "mul X, X", 40),
         (prime("m61"), "div Y, X", 6),
+        (prime("p256"), "mul X, Y", 12),
         (Scalar::Wide(8192), "wrapping_mul X, Y", 1),
     ] {
         let mut text = Text::default();
