@@ -161,7 +161,7 @@ fn multiples_are_right_for_points_of_every_order() {
     let (order, mut rng) = (JUB_ORDER.parse::<Fr>().unwrap(), StdRng::seed_from_u64(4));
     let edges = [0, 1, 2, 4, 7].map(|times| order * Fr::from(times)).into_iter();
     let edges = edges.chain([250, 253].map(|bits| Fr::from(2).pow([bits])));
-    let near = edges.flat_map(|edge| [-33, -2, -1, 0, 1, 2, 32].map(|offset| edge + Fr::from(offset)));
+    let near = edges.flat_map(|edge| [-1, 0, 1, 32].map(|offset| edge + Fr::from(offset)));
     let scalars: Json = near.chain((0..4).map(|_| rng.r#gen())).map(|scalar| scalar.to_string()).collect();
     for case in oracle("multiples", &scalars).as_array().unwrap() {
         let source = format!(

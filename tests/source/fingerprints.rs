@@ -84,3 +84,13 @@ fn every_bound_width_and_modulus_counts() {
     let all = conditions.map(|condition| fingerprint("", &format!("y <- 0; ys <- xs; assert {condition};")));
     assert_eq!(all.iter().collect::<std::collections::HashSet<_>>().len(), all.len());
 }
+
+/// An `assert` in the library's function would refuse the native call, and so would break a released program.
+#[test]
+fn a_new_body_for_a_library_function_keeps_its_callers_keys() {
+    let body = "y <- 0; ys <- xs; jub_multiply(JUB_BASE, (field) hidden); assert jub_multiply(JUB_BASE, (field) x).x != 0;";
+    assert_eq!(
+        fingerprint("import std.babyjub;", body),
+        "942df74ef1360c4c18b2ae190903508f7cdca318521e1c15cd6dd8960918da0b"
+    );
+}

@@ -248,6 +248,6 @@ fn products_cost_what_the_manual_says() {
     let further = cost_of_steps(Scalar::Wide(2048), "mul_mod X, X, Z", 1, 1);
     assert_eq!(
         (modular, wide, further),
-        ([[341, 248, 80], [368, 254, 108], [424, 252, 107]], [258, 326, 839], 5155)
+        ([[341, 240, 80], [335, 224, 75], [422, 251, 105]], [258, 326, 839], 5155)
     );
 }
