@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::builder::PossibleValuesParser;
+use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, Parser, Subcommand};
 use zksc_base::SourceMap;
 use zksc_base::limits::{DEFAULT_MAX_CONSTRAINTS, STACK_BYTES};
@@ -56,7 +56,10 @@ fn folder(path: &str) -> std::result::Result<PathBuf, &'static str> {
 }
 
 fn skippable() -> PossibleValuesParser {
-    PossibleValuesParser::new(optimise::PASSES.iter().map(|pass| pass.name).chain(STEPS.iter().copied()))
+    let names = optimise::names().chain(STEPS.iter().copied()).map(PossibleValue::new);
+    PossibleValuesParser::new(
+        names.chain(optimise::ALIASES.iter().map(|name| PossibleValue::new(name).hide(true))),
+    )
 }
 
 #[derive(Debug, Subcommand)]

@@ -169,19 +169,30 @@ impl Projection {
     }
 }
 
-/// Runs the graph passes that `options` ask for, showing `observe` the circuit after each, run or not.
+/// Runs the graph passes that `options` ask for, showing `observe` the circuit after each, run or not. One
+/// that runs twice is shown once, after its second run.
 pub fn optimise(mut circuit: Circuit, options: &Options, mut observe: impl FnMut(&str, &Circuit)) -> Circuit {
-    for pass in optimise::PASSES {
-        if pass.level <= options.level && !options.skip.iter().any(|name| name == pass.name) {
+    for (position, pass) in optimise::PASSES.iter().enumerate() {
+        if pass.level <= options.level
+            && !options.skip.iter().any(|name| optimise::current_name(name) == pass.name)
+        {
             circuit = run_graph_pass(pass, circuit, options);
         }
-        observe(pass.name, &circuit);
+        if optimise::PASSES[position + 1..].iter().all(|later| later.name != pass.name) {
+            observe(pass.name, &circuit);
+        }
     }
     circuit
 }
 
 pub fn run_graph_pass(pass: &optimise::Pass, circuit: Circuit, options: &Options) -> Circuit {
-    let circuit = (pass.run)(circuit, &|candidate| constraints::count(candidate, options));
+    let count = |candidate: &Circuit, limit: usize| {
+        constraints::count(
+            candidate,
+            &Options { max_constraints: limit.min(options.max_constraints), ..options.clone() },
+        )
+    };
+    let circuit = (pass.run)(circuit, &count);
     debug_assert_eq!(zksc_ir::circuit::verify(&circuit), Ok(()), "after `{}`", pass.name);
     circuit
 }

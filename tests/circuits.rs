@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 use zksc_constraints::STEPS;
 use zksc_lit_tests::process::Finish;
 use zksc_lit_tests::tools;
-use zksc_passes::optimise::PASSES;
+use zksc_passes::optimise;
 
 fn zksc(file: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_zksc"));
@@ -45,8 +45,30 @@ fn the_benchmarks_keep_their_sizes() {
         ("sha256_256", [14_988, 142_293]),
         ("sha256_512", [26_280, 250_268]),
         ("keccak256_256", [88_384, 900_674]),
+        ("substring", [9_402, 0]),
+        ("base64", [1_100, 0]),
+        ("aes", [10_360, 0]),
+        ("memory", [67_325, 0]),
     ];
     assert_eq!(pinned.map(|(name, _)| (name, size(&mut benchmark(name)))), pinned);
+}
+
+/// Each at its own size, and at ten times that.
+#[test]
+fn non_zeros_grow_as_constraints_do() {
+    let pinned = [
+        ("sum", [[0, 0], [0, 0]]),
+        ("table", [[0, 0], [0, 0]]),
+        ("automaton", [[0, 0], [0, 0]]),
+        ("writes", [[0, 0], [0, 0]]),
+        ("window", [[0, 0], [0, 0]]),
+        ("memory", [[0, 0], [0, 0]]),
+    ];
+    let sizes = pinned.map(|(name, _)| (name, tools::shape(name).map(|source| size_of(&source))));
+    assert_eq!(sizes, pinned);
+    for (name, [[constraints, terms], [more_constraints, more_terms]]) in sizes {
+        assert!(10 * more_terms * constraints <= 12 * terms * more_constraints, "{name}");
+    }
 }
 
 /// As the published figures do, this leaves out the checks that the 24 input words are words.
@@ -131,15 +153,15 @@ fn grouped(number: i64) -> String {
 
 fn savings_table() -> String {
     let names = [
-        "poseidon2",
         "lessthan64",
         "sorted_100x32",
-        "merkle_member_32",
         "merkle_update_32",
-        "chain_1000",
-        "sha256_256",
         "sha256_512",
         "keccak256_256",
+        "substring",
+        "base64",
+        "aes",
+        "memory",
     ];
     let count = |name: &str, option: &str| size(benchmark(name).arg(option))[0];
     let row = |label: &str, cells: [String; 9]| format!("| {label} | {} |\n", cells.join(" | "));
@@ -148,11 +170,13 @@ fn savings_table() -> String {
         table += &row(&format!("Total at `{level}`"), names.map(|name| grouped(count(name, level))));
     }
     let best = names.map(|name| (name, count(name, "-O2")));
-    let passes: Vec<_> = PASSES.iter().map(|pass| pass.name).collect();
+    let passes: Vec<_> = optimise::names().collect();
     let singles = passes.iter().chain(STEPS).map(|name| (format!("`{name}`"), name.to_string()));
     for (label, skipped) in [("All graph passes".into(), passes.join(","))].into_iter().chain(singles) {
-        let saved = best.map(|(name, best)| grouped(count(name, &format!("--skip={skipped}")) - best));
-        table += &row(&label, saved);
+        let saved = best.map(|(name, best)| count(name, &format!("--skip={skipped}")) - best);
+        if saved != [0; 9] {
+            table += &row(&label, saved.map(grouped));
+        }
     }
     table
 }

@@ -63,7 +63,9 @@ impl Walk<'_> {
                 self.want(taken, target);
                 self.want_any(condition, (trial.word(other) == target).then_some(Word::Bool(!holds)));
             }
-            Op::Lookup(index, ref options) => {
+            Op::Lookup(index, table) => {
+                let options = graph.cells(table);
+                trial.charge(options.len() as u64 / 16);
                 let position = options.iter().position(|&option| trial.word(option) == target);
                 self.want_any(index, position.map(|position| Word::Int(position as i128)));
                 let chosen = trial.word(index).to_int().and_then(|index| options.get(index as usize));

@@ -96,6 +96,7 @@ impl<'a> Trial<'a> {
         match &node.op {
             Op::Call(template, _) => self.sizes[template.index()],
             Op::ToBits(_, count) => u64::from(*count),
+            Op::Load(_) => 64,
             Op::InvMod(..) | Op::Quotient(..) | Op::Binary(BinaryOp::Div, ..) if node.ty.is_big() => {
                 8 * node.ty.bits() as u64
             }
@@ -115,7 +116,8 @@ impl<'a> Trial<'a> {
         while let Some(id) = stale.pop_first() {
             self.charge(self.cost(&graph[id]));
             let (value, failure) = self.values.compute(self.circuit, graph, &graph[id], &self.inputs);
-            if value != self.values.0[id.index()] {
+            // The value of a table or a memory is in the nodes behind it.
+            if graph[id].op.holds_cells() || value != self.values.0[id.index()] {
                 stale.extend(&self.users[id.index()]);
             }
             let before = self.replace(id, value, failure.is_some());

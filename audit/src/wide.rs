@@ -110,7 +110,8 @@ pub fn undo(trial: &Trial<'_>, id: NodeId, target: &BigInt) -> Vec<(NodeId, BigI
         Op::Slice(whole, from) => {
             return vec![(whole, number(trial, whole) + ((target - number(trial, id)) << from))];
         }
-        Op::Lookup(index, ref options) => {
+        Op::Lookup(index, table) => {
+            let options = graph.cells(table);
             let chosen = usize::try_from(number(trial, index)).ok().and_then(|index| options.get(index));
             return chosen.map(|&chosen| (chosen, target.clone())).into_iter().collect();
         }

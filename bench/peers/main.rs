@@ -4,6 +4,7 @@ mod circuits;
 mod measure;
 mod native;
 mod report;
+mod shapes;
 
 use std::path::Path;
 
@@ -18,13 +19,14 @@ fn main() {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bench");
     std::fs::create_dir_all(&folder).expect("a folder to work in");
     let mut report = Report::default();
-    let stages: [(&str, Stage); 8] = [
+    let stages: [(&str, Stage); 9] = [
         ("compile", circuits::compile),
         ("witness", circuits::witness),
         ("prove", circuits::prove),
         ("run", circuits::run),
         ("examples", circuits::examples),
         ("scale", circuits::scale),
+        ("shapes", shapes::compile),
         ("native", native::compute),
         ("start", native::start),
     ];

@@ -45,6 +45,11 @@ impl Report {
         self.rows.push(Row { stage, program, ours, peer: None });
     }
 
+    /// Text that follows the table.
+    pub fn add(&mut self, text: String) {
+        self.summaries.push(text);
+    }
+
     pub fn summarise(&mut self, stage: &str) {
         let ratios: Vec<f64> =
             self.rows.iter().filter(|row| row.stage == stage).filter_map(Row::ratio).collect();
@@ -118,7 +123,7 @@ impl Report {
     }
 }
 
-fn show(cost: Cost) -> String {
+pub fn show(cost: Cost) -> String {
     let time = match cost.seconds {
         seconds if seconds >= 1.0 => format!("{seconds:.2} s"),
         seconds if seconds >= 0.01 => format!("{:.0} ms", seconds * 1e3),

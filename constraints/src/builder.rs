@@ -1,5 +1,6 @@
 //! The wires, constraints and witness instructions of the unit being built.
 
+use ark_ff::Zero;
 use rustc_hash::FxHashMap;
 use zksc_base::Field;
 use zksc_ir::circuit::OriginId;
@@ -10,7 +11,7 @@ use super::facts::Facts;
 use super::linear::{Coefficients, Lc, Sums, Wire};
 use super::num::Shared;
 use super::steps::Steps;
-use zksc_witness::program::{Constant, Instr, Kind, Lane, LimbOp, Reg, WordOp};
+use zksc_witness::program::{Arith, Constant, Instr, Kind, Lane, LimbOp, Reg, WordOp};
 
 /// How the witness gets a wire's value.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,6 +22,8 @@ pub enum Hint {
     Inverse(Reg),
     Bit(Reg, u8),
     Lane([Reg; 2], Box<Lane>),
+    /// Of a list that never changes.
+    Entry(Reg, u32),
 }
 
 /// Row by row, `a * b = c`.
@@ -123,6 +126,46 @@ impl Program {
         self.shared(Instr::Limb(list, index as u32), Kind::Field)
     }
 
+    /// A list of its own, which `put` may change. It may be of any length.
+    pub fn list(&mut self, values: &[Reg]) -> Reg {
+        let known: Vec<_> = values.iter().map(|&value| self.constant(value)).collect();
+        let start = match known.iter().flatten().all(Field::is_zero) {
+            true => Instr::Zeros(values.len() as u32),
+            false => {
+                let entries = known.iter().map(|value| Constant(value.unwrap_or_default()));
+                Instr::Limbs(LimbOp::Constants(entries.collect()), [].into())
+            }
+        };
+        let list = self.push(start, Kind::Limbs(values.len() as u32));
+        for (index, &value) in values.iter().enumerate().filter(|(index, _)| known[*index].is_none()) {
+            let index = self.int(index as i128);
+            self.put(list, index, value);
+        }
+        list
+    }
+
+    pub fn get(&mut self, list: Reg, index: Reg) -> Reg {
+        self.push(Instr::Get(list, index), Kind::Field)
+    }
+
+    pub fn put(&mut self, list: Reg, index: Reg, value: Reg) {
+        let value = self.convert(value, Kind::Field);
+        self.push(Instr::Put(list, index, value), Kind::Int);
+    }
+
+    pub fn constant(&self, reg: Reg) -> Option<Field> {
+        match self.body[reg.index()] {
+            Instr::Int(value) => Some(value.into()),
+            Instr::Field(value) => Some(value.0),
+            _ => None,
+        }
+    }
+
+    /// On two values of one kind.
+    pub fn arith(&mut self, op: Arith, a: Reg, b: Reg) -> Reg {
+        self.push(Instr::Arith(op, a, b), self.kind(a))
+    }
+
     pub fn word(&mut self, op: WordOp, a: Reg, b: Reg) -> Reg {
         self.push(Instr::Word(op, a, b), Kind::Int)
     }
@@ -162,7 +205,7 @@ pub struct Builder<'a> {
     pub shared: Shared,
     pub bits: Bits,
     pub facts: Facts,
-    /// How many terms the products of wide numbers have put in `rows`.
+    /// How many terms the products of wide numbers, and large tables, have put in `rows`.
     pub dense_terms: usize,
 }
 

@@ -89,8 +89,10 @@ impl Builder<'_> {
 
     /// The `count` canonical bits of a field element.
     pub fn field_bits(&mut self, num: Num, count: usize, guard: Flag) -> Vec<Flag> {
-        let num =
-            if count <= TRACKED_BITS { self.require(num, Range::window(0, count), guard).0 } else { num };
+        let num = match count {
+            ..=TRACKED_BITS => self.require(num, Range::window(0, count), guard).0,
+            _ => self.as_promised(num),
+        };
         let (bits, value) = match (num.range, self.as_constant(num)) {
             (Some(range), _) if range.low >= 0 => (self.binary(num, range.value_bits()), num.reg),
             (_, Some(value)) if value.into_bigint().num_bits() as usize <= count => {
@@ -98,19 +100,41 @@ impl Builder<'_> {
                 ((0..FIELD_BITS).map(|position| Bit::constant(limbs.get_bit(position))).collect(), num.reg)
             }
             _ => {
-                let num = if count < FIELD_BITS { self.gate(guard, num) } else { num };
+                let fits = count >= FIELD_BITS || self.long_bits(num).is_some_and(|bits| bits.len() <= count);
+                let num = if fits { num } else { self.gate(guard, num) };
                 let num = self.bounded(num, None);
-                (self.decompose(num, count.min(FIELD_BITS)), num.reg)
+                (self.canonical_bits(num, count.min(FIELD_BITS)), num.reg)
             }
         };
         let mut flags = self.flags(&bits, value);
-        if flags.len() == FIELD_BITS {
-            // 254 bits could also spell x + p.
-            let always = self.flag(true);
-            self.at_most(&flags, largest_element, always);
-        }
         flags.resize(count, self.flag(false));
         flags
+    }
+
+    /// At most `count` bits that spell a field element, which is decomposed only once for all widths.
+    fn canonical_bits(&mut self, num: Num, count: usize) -> Vec<Bit> {
+        let bits = match self.long_bits(num) {
+            Some(known) => self.without_high(&known, count),
+            None => {
+                let bits = self.decompose(num, count);
+                if count == FIELD_BITS {
+                    // 254 bits could also spell x + p.
+                    let (flags, always) = (self.flags(&bits, num.reg), self.flag(true));
+                    self.at_most(&flags, largest_element, always);
+                }
+                bits
+            }
+        };
+        self.note_long_bits(num, &bits);
+        bits
+    }
+
+    /// The first `count` bits. The rest are required to be zero, which their sum shows.
+    pub fn without_high(&mut self, bits: &[Bit], count: usize) -> Vec<Bit> {
+        let (low, high) = bits.split_at(count.min(bits.len()));
+        let high: Vec<_> = high.iter().map(|&bit| self.bit_lc(bit)).collect();
+        self.equate(Lc::weighted(high.iter().map(|bit| (bit, Field::ONE))));
+        low.to_vec()
     }
 
     /// The field element with these bits, which must spell less than p where the guard holds.

@@ -1,8 +1,10 @@
 //! What a graph needs of each node: its value, its bits, or only that it is true.
 
+use rustc_hash::FxHashMap;
 use zksc_base::{BinaryOp, UnaryOp};
 use zksc_ir::circuit::{Graph, NodeId, Op, Scalar};
 
+use super::range::Range;
 use super::steps::{Step, Steps};
 
 /// A `bool` node, and the value that it is said to have.
@@ -59,6 +61,10 @@ pub struct Demand {
     pub uses: u32,
     /// How many constants it is tested against.
     pub cases: u32,
+    /// How many constants it is ordered against.
+    pub orders: u32,
+    /// How many tables it is the index of.
+    pub tables: u32,
     /// It is an `&&`, `||` or `==` whose only use is in a longer `&&` or `||`, which takes its operands instead.
     pub absorbed: bool,
     claimed: [bool; 2],
@@ -88,6 +94,25 @@ pub fn analyse(graph: &Graph, steps: Steps, wants_bits: impl Fn(usize, usize) ->
         }
     }
     demands
+}
+
+/// The value of a constant of an integer type.
+pub fn integer(graph: &Graph, id: NodeId) -> Option<i128> {
+    graph.constant(id).filter(|_| matches!(graph[id].ty, Scalar::Int(_)))?.to_int()
+}
+
+/// For each node that is compared with such constants, the least and the greatest of them.
+pub fn compared(graph: &Graph) -> FxHashMap<NodeId, Range> {
+    use BinaryOp::*;
+    let mut spans = FxHashMap::<_, Range>::default();
+    for node in &graph.nodes {
+        let Op::Binary(Eq | Ne | Lt | Le | Gt | Ge, a, b) = node.op else { continue };
+        for (id, other) in [(a, b), (b, a)] {
+            let Some(point) = integer(graph, other).map(Range::point) else { continue };
+            spans.entry(id).and_modify(|span| *span = span.hull(point)).or_insert(point);
+        }
+    }
+    spans
 }
 
 fn read(demands: &mut [Demand], id: NodeId, exact: bool) {
@@ -137,6 +162,10 @@ fn pass_value(graph: &Graph, id: NodeId, demands: &mut [Demand], wants_bits: &im
             (&Op::Binary(Eq | Ne, a, b), _) => {
                 demand.cases += u32::from(graph.constant(if position == 0 { b } else { a }).is_some());
             }
+            (&Op::Binary(Lt | Le | Gt | Ge, a, b), _) => {
+                demand.orders += u32::from(graph.constant(if position == 0 { b } else { a }).is_some());
+            }
+            (Op::Lookup(..), _) => demand.tables += 1,
             (Op::Binary(outer @ (And | Or), ..), Op::Binary(inner, ..)) => {
                 let is_test = (outer, inner) == (&And, &Eq);
                 demand.absorbed = (outer == inner || is_test) && node.ty == Scalar::Bool;

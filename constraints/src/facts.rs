@@ -74,6 +74,8 @@ pub struct Facts {
     ordered: Vec<[FactId; 2]>,
     /// The numbers that were made from bits, with those in two's complement.
     composed: FxHashMap<Sum, Rc<[Bit]>>,
+    /// The canonical bits of field elements that are too large to have a range.
+    long: FxHashMap<Lc, Rc<[Bit]>>,
 }
 
 /// A number in its range, and the promise that is new with it.
@@ -192,12 +194,46 @@ impl Builder<'_> {
             return (num, None);
         }
         let (id, is_new) = self.fact(num);
+        if is_new && target.low >= 0 {
+            self.adopt_long_bits(id, target.value_bits());
+        }
         let fact = &mut self.facts.all[id.index()];
         let Some(wanted) = meet(fact.wanted, target).filter(|wanted| wanted.meet(range).is_some()) else {
             return (self.contradiction(target.low), None);
         };
         fact.wanted = Some(wanted);
         (self.bounded(num, wanted.meet(range)), is_new.then_some(id))
+    }
+
+    /// The number in the range that it has been promised to be in, if any.
+    pub fn as_promised(&mut self, num: Num) -> Num {
+        if num.range.is_some() || !self.steps.has(Step::Share) {
+            return num;
+        }
+        let wanted = self.existing_fact(num).and_then(|id| self.facts.all[id.index()].wanted);
+        self.bounded(num, wanted)
+    }
+
+    pub fn long_bits(&mut self, num: Num) -> Option<Rc<[Bit]>> {
+        let lc = (!self.facts.long.is_empty()).then(|| self.sums.expand(num.sum))?;
+        self.facts.long.get(&lc).cloned()
+    }
+
+    pub fn note_long_bits(&mut self, num: Num, bits: &[Bit]) {
+        if self.steps.has(Step::Share) {
+            let lc = self.operand(num);
+            self.facts.long.insert(lc, bits.into());
+        }
+    }
+
+    /// A number that must have only `count` bits takes them from a longer decomposition, if it has one.
+    fn adopt_long_bits(&mut self, id: FactId, count: usize) {
+        let num = self.facts.all[id.index()].num;
+        let Some(long) = self.long_bits(num).filter(|long| (1..=long.len()).contains(&count)) else { return };
+        let (bits, reg) = (self.without_high(&long, count).into(), self.program.convert(num.reg, Kind::Int));
+        let fact = &mut self.facts.all[id.index()];
+        fact.establish(Range::window(0, count));
+        fact.digits = Some(Digits { low: 0, reg, bits });
     }
 
     /// Makes the unit unsatisfiable, and gives a number to go on with.

@@ -6,8 +6,9 @@
 //! | Modules | Job | Must be trusted for |
 //! |---|---|---|
 //! | `linear`, `range`, `builder` | linear combinations, intervals, and the wires and rows so far | |
-//! | `num`, `bits`, `table`, `word`, `decompose`, `divide`, `lookup` | the gadgets | each result is fixed, and in its interval |
+//! | `num`, `bits`, `table`, `word`, `decompose`, `divide`, `lookup`, `cases` | the gadgets | each result is fixed, and in its interval |
 //! | `wide` | the gadgets for wide and modular numbers | the same, and that no sum of limbs wraps round the field |
+//! | `memory` | the log of accesses, and its network | each read is the latest write |
 //! | `inline`, `demand` | what is needed of each node | nothing that can fail is left out |
 //! | `lower`, `enforce`, `boundary` | a gadget for each node, assertion and call | the right gadget, under the right guard |
 //! | `facts` | the range checks that remain | none is dropped in a circle |
@@ -21,6 +22,7 @@
 mod bits;
 mod boundary;
 pub mod builder;
+mod cases;
 mod decompose;
 mod demand;
 mod divide;
@@ -31,6 +33,7 @@ mod inline;
 pub mod linear;
 mod lookup;
 mod lower;
+mod memory;
 mod num;
 mod quotient;
 mod range;

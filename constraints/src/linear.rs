@@ -156,8 +156,11 @@ impl Sums {
 
     /// Whether it is part of another sum already, and has more than `terms` terms.
     pub fn is_shared_beyond(&mut self, sum: Sum, terms: usize) -> bool {
-        let entry = &self.0[sum.index()];
-        entry.is_part && entry.terms as usize > terms && self.expand(sum).0.len() > terms
+        self.0[sum.index()].is_part && self.is_longer(sum, terms)
+    }
+
+    pub fn is_longer(&mut self, sum: Sum, terms: usize) -> bool {
+        self.0[sum.index()].terms as usize > terms && self.expand(sum).0.len() > terms
     }
 
     pub fn expand(&mut self, sum: Sum) -> Lc {

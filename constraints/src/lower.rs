@@ -2,14 +2,20 @@
 //!
 //! Every value is of its type in every satisfying assignment, on paths that are not taken too.
 
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use zksc_base::{BinaryOp, IntType, UnaryOp};
 use zksc_ir::circuit::{Graph, NodeId, Op, Scalar};
 
 use super::bits::{Bit, Flag};
 use super::builder::Builder;
-use super::demand::{Claim, Demand};
+use super::cases::Ladder;
+use super::demand::{Claim, Demand, integer};
 use super::facts::{Checked, FactId};
+use super::lookup::Tables;
+use super::memory::Log;
 use super::num::Num;
 use super::range::Range;
 use super::steps::Step;
@@ -54,6 +60,11 @@ pub struct Lowerer<'a> {
     pub enforced: FxHashSet<(Claim, Bit)>,
     pub divisions: FxHashMap<(NodeId, NodeId, Bit), [Num; 2]>,
     pub wide: Memo,
+    pub tables: Tables,
+    pub logs: BTreeMap<NodeId, Log>,
+    /// For each node that is compared with constants, the least and the greatest of those.
+    pub compared: FxHashMap<NodeId, Range>,
+    pub ladders: FxHashMap<NodeId, Rc<Ladder>>,
 }
 
 impl Lowerer<'_> {
@@ -96,7 +107,11 @@ impl Lowerer<'_> {
                 let checked = self.builder.require(operand, Range::new(0, i128::from(limit) - 1), guard);
                 self.promised(id, checked)
             }
-            Op::Lookup(index, ref options) => self.lookup(index, options, node.ty),
+            Op::Table(_) => return,
+            Op::Lookup(index, table) => self.lookup(index, table, node.ty),
+            Op::Memory(ref tables) => return self.memory(id, tables),
+            Op::Load([memory, _, index]) => self.load(memory, index),
+            Op::Store([memory, _], ref row) => return self.store(memory, row),
             Op::Assert(condition, _) => return self.enforce((condition, true), guard),
             Op::ToBits(operand, count) => {
                 let operand = self.num(operand);
@@ -110,11 +125,14 @@ impl Lowerer<'_> {
             Op::Call(template, ref arguments) => self.call(template, arguments),
             Op::Part(whole, index) => match &self.values[whole.index()] {
                 Value::Parts(parts) => parts[index as usize].clone(),
-                _ => unreachable!("a verified `Part` reads a call or a decomposition"),
+                _ => unreachable!("a verified `Part` reads a call, a row or a decomposition"),
             },
         };
         if !self.builder.steps.has(Step::Ranges) && !matches!(node.op, Op::Below(..)) {
             self.forget_range(&mut value);
+        }
+        if let (Value::Field(num), 2..) = (&value, demand.uses) {
+            self.builder.shorten(**num);
         }
         self.values[id.index()] = value;
     }
@@ -225,9 +243,8 @@ impl Lowerer<'_> {
                 Value::Flag(self.builder.not(equal))
             }
             (Lt | Le | Gt | Ge, _) => {
-                let (a, b) = (self.num(left), self.num(right));
                 let less =
-                    if matches!(op, Lt | Ge) { self.builder.less(a, b) } else { self.builder.less(b, a) };
+                    if matches!(op, Lt | Ge) { self.less(left, right) } else { self.less(right, left) };
                 Value::Flag(if matches!(op, Lt | Gt) { less } else { self.builder.not(less) })
             }
             (WrappingAdd | WrappingSub | WrappingMul, _) => self.wrapping(id, op, [left, right]).into(),
@@ -275,6 +292,23 @@ impl Lowerer<'_> {
         Value::Flag(self.builder.connect_all(op, &flags))
     }
 
+    fn less(&mut self, left: NodeId, right: NodeId) -> Flag {
+        let (a, b) = (self.num(left), self.num(right));
+        if let Some((value, ladder)) = self.against_constant(right, b, left) {
+            return self.builder.is_above(&ladder, value);
+        }
+        let Some((value, ladder)) = self.against_constant(left, a, right) else {
+            return self.builder.less(a, b);
+        };
+        let at_least = self.builder.is_above(&ladder, value - 1);
+        self.builder.not(at_least)
+    }
+
+    /// The value of `other` if that is a constant, and the ladder of the node that it is compared with.
+    fn against_constant(&mut self, id: NodeId, num: Num, other: NodeId) -> Option<(i128, Rc<Ladder>)> {
+        Some((integer(self.graph, other)?, self.ladder(id, num)?))
+    }
+
     fn equal(&mut self, left: NodeId, right: NodeId) -> Flag {
         match self.compare(left, right) {
             Comparison::Done(flag) => flag,
@@ -292,7 +326,10 @@ impl Lowerer<'_> {
             return Comparison::Done(self.builder.not(differ));
         }
         let (a, b) = (self.num(left), self.num(right));
-        for (node, index, other) in [(left, a, b), (right, b, a)] {
+        for (node, index, other, other_node) in [(left, a, b, right), (right, b, a, left)] {
+            if let Some((value, ladder)) = self.against_constant(node, index, other_node) {
+                return Comparison::Done(self.builder.is_at(&ladder, value));
+            }
             if let Some(case) =
                 other.range.and_then(Range::as_point).filter(|_| self.uses_selectors(node, index))
             {
@@ -305,7 +342,7 @@ impl Lowerer<'_> {
     }
 
     /// A selector for every value costs half as much as a test against one.
-    fn uses_selectors(&self, id: NodeId, num: Num) -> bool {
+    pub fn uses_selectors(&self, id: NodeId, num: Num) -> bool {
         let cases = i128::from(self.demands[id.index()].cases);
         self.builder.steps.has(Step::Selectors)
             && num.range.is_some_and(|range| (2..=2 * cases).contains(&(range.high - range.low)))
@@ -376,28 +413,5 @@ impl Lowerer<'_> {
             let chosen = self.builder.select(condition, then, otherwise);
             self.typed(chosen, self.graph[id].ty)
         }
-    }
-
-    /// The index, within its options.
-    pub fn index(&mut self, node: NodeId, options: usize) -> Num {
-        let index = self.num(node);
-        let range = index.bounds().meet(Range::new(0, options as i128 - 1)).unwrap_or(Range::point(0));
-        self.builder.bounded(index, Some(range))
-    }
-
-    pub fn pick(&mut self, node: NodeId, index: Num, options: &[Num]) -> Num {
-        match index.bounds().as_point() {
-            Some(position) => options[position as usize],
-            None if self.uses_selectors(node, index) => self.builder.lookup_by_selectors(index, options),
-            None => self.builder.lookup_by_bits(index, options),
-        }
-    }
-
-    fn lookup(&mut self, node: NodeId, options: &[NodeId], ty: Scalar) -> Value {
-        let index = self.index(node, options.len());
-        let options: Vec<_> =
-            options[..=index.bounds().high as usize].iter().map(|&option| self.num(option)).collect();
-        let chosen = self.pick(node, index, &options);
-        self.typed(chosen, ty)
     }
 }

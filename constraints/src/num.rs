@@ -40,6 +40,8 @@ pub struct Shared {
     aliases: FxHashMap<Lc, (Wire, bool)>,
     products: FxHashMap<[Lc; 2], (Wire, bool)>,
     zero_tests: FxHashMap<Lc, Flag>,
+    /// For an index, the product of each set of its low bits, as far as those have been needed.
+    pub monomials: FxHashMap<Sum, Vec<Option<Num>>>,
 }
 
 fn signed_wire(wire: Wire, negate: bool) -> Lc {
@@ -77,11 +79,7 @@ impl Builder<'_> {
 
     /// Its value, if that is plain without expanding it.
     pub fn as_constant(&self, num: Num) -> Option<Field> {
-        match self.program.body[num.reg.index()] {
-            Instr::Int(value) => Some(value.into()),
-            Instr::Field(value) => Some(value.0),
-            _ => None,
-        }
+        self.program.constant(num.reg)
     }
 
     /// The number as a linear combination that is cheap to repeat.
@@ -111,7 +109,7 @@ impl Builder<'_> {
         });
         let kind = if range.is_some() { Kind::Int } else { Kind::Field };
         let (a, b) = (self.program.convert(a.reg, kind), self.program.convert(b.reg, kind));
-        (self.program.push(Instr::Arith(op, a, b), kind), range)
+        (self.program.arith(op, a, b), range)
     }
 
     fn linear(&mut self, op: Arith, a: Num, b: Num, sign: Field) -> Num {
@@ -133,6 +131,13 @@ impl Builder<'_> {
             }
         }
         self.sums.combine(parts.map(|(part, weight)| (part.sum, weight)))
+    }
+
+    /// Does the same for a number that will be read several times, before any longer sum is made of it.
+    pub fn shorten(&mut self, num: Num) {
+        if self.sums.is_longer(num.sum, LONG) {
+            self.operand(num);
+        }
     }
 
     pub fn add(&mut self, a: Num, b: Num) -> Num {

@@ -15,12 +15,13 @@ pub struct Schedule {
 
 impl Hint {
     /// The last value that it reads. Sorting by this brings together the wires that one store can write.
-    fn order(&self) -> Option<(Reg, u8, Reg, u8)> {
+    fn order(&self) -> Option<(Reg, u8, Reg, u32)> {
         match *self {
             Self::Given => None,
             Self::Value(reg) => Some((reg, 0, reg, 0)),
             Self::Inverse(reg) => Some((reg, 1, reg, 0)),
-            Self::Bit(reg, position) => Some((reg, 2, reg, position)),
+            Self::Bit(reg, position) => Some((reg, 2, reg, position.into())),
+            Self::Entry(list, index) => Some((list, 4, list, index)),
             Self::Lane([first, second], _) => {
                 Some((first.max(second), 3, first.min(second), (first < second).into()))
             }
@@ -39,6 +40,12 @@ fn store(stores: &mut Vec<Instr>, hint: &Hint, wire: u32) {
         (Hint::Lane(regs, lane), Some(Instr::StoreLanes { words, lanes, .. })) if regs == words => {
             return *lanes = [&lanes[..], &[**lane]].concat().into();
         }
+        (&Hint::Entry(reg, index), Some(Instr::StoreList { list, from, count, .. }))
+            if reg == *list && index == *from + *count =>
+        {
+            return *count += 1;
+        }
+        (&Hint::Entry(list, from), _) => Instr::StoreList { wire, list, from, count: 1 },
         (&Hint::Bit(value, position), _) => Instr::StoreBits { wire, value, mask: 1 << position },
         (Hint::Lane(words, lane), _) => Instr::StoreLanes { wire, words: *words, lanes: [**lane].into() },
         (&Hint::Value(value), _) => Instr::Store { wire, value },

@@ -33,7 +33,7 @@ steps! {
     BitFunctions = "bit-functions" from 1,
     /// Tests a long `&&` or `||`, or several equalities, with one sum.
     Conjunctions = "conjunctions" from 1,
-    /// Shares one-hot selectors between comparisons of an index, and splits constant tables.
+    /// Shares selectors between comparisons of one number with constants, and splits constant tables.
     Selectors = "selectors" from 1,
     /// Substitutes linear constraints away.
     Substitute = "substitute" from 1,

@@ -73,7 +73,7 @@ pub struct TooLarge(pub OriginId);
 /// Bits with no wire take memory too, so there may be only so many. The hashes have two or three a constraint.
 const BITS_PER_CONSTRAINT: usize = 4;
 
-/// The same for the terms of wide products. Those of 2048 bits have 13 a constraint.
+/// The same for the terms of wide products and large tables. Products of 2048 bits have 13 a constraint.
 const DENSE_TERMS_PER_CONSTRAINT: usize = 16;
 
 /// Stops a unit that is set to pass the limit, before it is built.
@@ -156,6 +156,10 @@ impl Units {
             enforced: Default::default(),
             divisions: Default::default(),
             wide: Default::default(),
+            tables: Default::default(),
+            logs: Default::default(),
+            compared: demand::compared(graph),
+            ladders: Default::default(),
         };
         let params: Vec<_> =
             graph.ids().take(graph.params.len()).map(|id| lowerer.param(id, is_main)).collect();
@@ -172,9 +176,12 @@ impl Units {
         }
         let results: Vec<_> = graph.results.iter().map(|&id| lowerer.result(id)).collect();
 
-        let Lowerer { mut builder, calls, values, .. } = lowerer;
+        let Lowerer { mut builder, calls, values, logs, .. } = lowerer;
         drop(values);
-        if !builder.keep_promises(|builder| budget.allows(builder)) {
+        let mut proceed = |builder: &Builder| budget.allows(builder);
+        if !logs.into_values().all(|log| builder.check_log(&log, &mut proceed))
+            || !builder.keep_promises(proceed)
+        {
             return Err(budget.refusal(builder.origin));
         }
         builder.define_functions(exposed(&calls, &results).flat_map(Lc::wires));

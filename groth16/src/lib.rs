@@ -26,6 +26,6 @@ pub use json::{public_from_json, public_to_json, verify_json};
 pub use progress::Progress;
 pub use prove::prove;
 pub use setup::setup;
-pub use solidity::{calldata, solidity};
+pub use solidity::{ContractName, MAX_DEPLOYABLE_SIGNALS, calldata, solidity};
 pub use verify::{Proof, VerifyingKey, verify};
 pub use zkey::ProvingKey;

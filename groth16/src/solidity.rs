@@ -9,20 +9,64 @@ const TEMPLATE: &str = include_str!("verifier.sol");
 /// Where the sum over the public signals stands in the pairing precompile's input.
 const INPUTS_OFFSET: usize = 576;
 
-/// A contract that can stand in for snarkjs's. The name goes only into a comment.
+/// With more public signals than this, their points are data that a loop reads, and not code.
+const MAX_UNROLLED_SIGNALS: usize = 128;
+
+/// Ethereum deploys no more than 24,576 bytes. A point takes 64, and the rest of the contract under 2,176.
+pub const MAX_DEPLOYABLE_SIGNALS: usize = 350;
+
+/// The name that snarkjs gives its contract.
+const DEFAULT_CONTRACT: &str = "Groth16Verifier";
+
+/// A contract that can stand in for snarkjs's. The predicate's `name` goes only into a comment.
 ///
 /// Solidity has no empty arrays, so without public signals `verifyProof` has no fourth parameter.
-pub fn solidity(key: &VerifyingKey, name: &str) -> String {
+pub fn solidity(key: &VerifyingKey, name: &str, contract: &ContractName) -> String {
     let name: String = name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
     let signals = match key.public() {
         0 => String::new(),
         count => format!(",\n        uint256[{count}] calldata _pubSignals"),
     };
+    let digits =
+        |point: &G1Affine| g1_words(*point).map(|number| word(number.into_bigint())[2..].to_owned()).concat();
+    let points: String = key.0.gamma_abc_g1[1..]
+        .iter()
+        .map(|point| format!("\n            hex\"{}\"", digits(point)))
+        .collect();
+    let points = if key.public() > MAX_UNROLLED_SIGNALS {
+        format!("        bytes memory points ={points};\n")
+    } else {
+        String::new()
+    };
     TEMPLATE
         .replace("$SIGNALS", &signals)
+        .replace("$POINTS", &points)
         .replace("$PRIME", &word(Fr::MODULUS))
         .replace("$KEY", &key_statements(key))
         .replace("$NAME", &name)
+        .replace("$CONTRACT", &contract.0)
+}
+
+/// A name that can only name the contract. Solidity's own words, and the contract's, all start in lower case.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ContractName(String);
+
+impl Default for ContractName {
+    fn default() -> Self {
+        Self(DEFAULT_CONTRACT.into())
+    }
+}
+
+impl std::str::FromStr for ContractName {
+    type Err = &'static str;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        if is_plain && name.len() <= 128 && name.starts_with(|c: char| c.is_ascii_uppercase()) {
+            return Ok(Self(name.into()));
+        }
+        Err("it must be a capital letter and up to 127 more letters, digits or `_`, such as `VoteVerifier`")
+    }
 }
 
 /// The arguments of `verifyProof`, as `snarkjs zkey export soliditycalldata` prints them. Without public signals
@@ -44,7 +88,17 @@ fn key_statements(VerifyingKey(key): &VerifyingKey) -> String {
     lines.extend(stores("-beta", 448, &g2_words(-key.beta_g2)));
     let inputs = "inputs = IC[0] + the sum of signal[i] * IC[i + 1]";
     lines.extend(stores(inputs, INPUTS_OFFSET, &g1_words(key.gamma_abc_g1[0])));
-    for (index, point) in key.gamma_abc_g1[1..].iter().enumerate() {
+    let is_loop = key.gamma_abc_g1.len() - 1 > MAX_UNROLLED_SIGNALS;
+    if is_loop {
+        lines.extend([
+            "for { let at := 0 } lt(at, mload(points)) { at := add(at, 64) } {".into(),
+            "    let signal := calldataload(add(_pubSignals, shr(1, at)))".into(),
+            "    let point := add(add(points, 32), at)".into(),
+            format!("    valid := and(valid, accumulate(add(pairs, {INPUTS_OFFSET}), signal, mload(point), mload(add(point, 32))))"),
+            "}".into(),
+        ]);
+    }
+    for (index, point) in key.gamma_abc_g1[1..].iter().enumerate().filter(|_| !is_loop) {
         let signal = format!("calldataload(add(_pubSignals, {}))", 32 * index);
         lines.extend([
             format!("valid := and(valid, accumulate(add(pairs, {INPUTS_OFFSET}), {signal},"),

@@ -8,6 +8,13 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("this crate is in the workspace")
 }
 
+/// A program of `bench/shapes`, and the same with ten times the `N`.
+pub fn shape(name: &str) -> [String; 2] {
+    let source = std::fs::read_to_string(root().join(format!("bench/shapes/{name}.zks"))).expect("a shape");
+    let larger = source.replacen("const int N = ", "const int N = 10 * ", 1);
+    [source, larger]
+}
+
 /// The packages of `tests/js/package.json`.
 pub fn node_modules() -> PathBuf {
     let folder = root().join("tests/js/node_modules");

@@ -8,6 +8,8 @@ pub mod optimise;
 
 pub mod pipeline;
 
+pub mod price;
+
 pub mod project;
 
 pub mod unroll;

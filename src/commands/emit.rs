@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use serde_json::json;
 use zksc_base::json::Json;
+use zksc_base::schema::Predicate;
 use zksc_base::{Diagnostic, PredicateId, SourceMap, layout};
 use zksc_codegen::{circom, native, witness};
 use zksc_constraints::Compiled;
+use zksc_groth16::{ContractName, MAX_DEPLOYABLE_SIGNALS};
 use zksc_ir::circuit::Circuit;
 use zksc_session::files::{self, Access};
 
@@ -34,6 +36,9 @@ pub struct Arguments {
     /// The folder from `zksc setup`, for solidity
     #[arg(long, value_name = "DIR")]
     keys: Option<PathBuf>,
+    /// The contract's name, for solidity [default: Groth16Verifier]
+    #[arg(long, value_name = "NAME")]
+    contract: Option<ContractName>,
     /// Show the IR or the circuit graph after this pass
     #[arg(long, value_name = "PASS", conflicts_with = "print_after_all")]
     after: Option<String>,
@@ -82,6 +87,9 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
             .to_owned()
             .into());
     }
+    if arguments.contract.is_some() && kind != Kind::Solidity {
+        return Err("`--contract` goes with `--emit=solidity`".to_owned().into());
+    }
     files::keep_apart([file], &arguments.output)?;
     let source = Source::open(sources, file)?;
     let predicates = source.select(arguments.predicate.as_deref())?;
@@ -122,10 +130,7 @@ impl Emitter<'_> {
     }
 
     fn circuit(&self) -> Result<()> {
-        let names: Vec<_> = [UNROLL, SEAL]
-            .into_iter()
-            .chain(zksc_passes::optimise::PASSES.iter().map(|pass| pass.name))
-            .collect();
+        let names: Vec<_> = [UNROLL, SEAL].into_iter().chain(zksc_passes::optimise::names()).collect();
         let mut stages = self.stages(&names, names[names.len() - 1])?;
         let projection = self.source.project()?;
         for &predicate in &self.predicates {
@@ -140,7 +145,11 @@ impl Emitter<'_> {
     }
 
     fn stages(&self, names: &[&'static str], default: &'static str) -> Result<Stages> {
-        let wanted = opt::find(names, |name| name, self.arguments.after.as_deref().unwrap_or(default))?;
+        let wanted = opt::find(
+            names,
+            |name| name,
+            self.arguments.after.as_deref().map_or(default, zksc_passes::optimise::current_name),
+        )?;
         Ok(Stages { only: (!self.arguments.print_after_all).then_some(wanted), text: String::new() })
     }
 
@@ -206,8 +215,16 @@ impl Emitter<'_> {
             program: Predicates { source: self.source, projection: &projection, options: self.options },
         };
         let contracts = self.predicates.iter().map(|&id| {
-            let name = &self.source.schema().predicate(id).name;
-            Ok((name.clone(), zksc_groth16::solidity(store.open(id)?.groth16()?.verifying_key(), name)))
+            let Predicate { name, span, .. } = self.source.schema().predicate(id);
+            let signals = layout::public_width(self.source.schema(), self.source.schema().predicate(id));
+            if signals > MAX_DEPLOYABLE_SIGNALS {
+                let warning = Diagnostic::warning(format!("the verifier of `{name}` is too large to deploy on Ethereum"))
+                    .at(*span, format!("it has {signals} public signals, and a contract has room for {MAX_DEPLOYABLE_SIGNALS}"))
+                    .help("make them secret and publish one hash of them, or pack several into each `field`");
+                terminal::render(&warning, self.source.sources);
+            }
+            let contract = self.arguments.contract.clone().unwrap_or_default();
+            Ok((name.clone(), zksc_groth16::solidity(store.open(id)?.groth16()?.verifying_key(), name, &contract)))
         });
         self.text_for_each("sol", error::gather(contracts)?)
     }

@@ -26,8 +26,11 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
     if arguments.file.extension().is_some_and(|extension| extension == "circuit") {
         let mut circuit = circuit::parse(sources.text(file), file)?;
         for name in names {
-            circuit =
-                pipeline::run_graph_pass(find(optimise::PASSES, |pass| pass.name, name)?, circuit, options);
+            let name =
+                *find(&optimise::names().collect::<Vec<_>>(), |name| name, optimise::current_name(name))?;
+            for pass in optimise::PASSES.iter().filter(|pass| pass.name == name) {
+                circuit = pipeline::run_graph_pass(pass, circuit, options);
+            }
         }
         terminal::show(&circuit.to_string())
     } else {

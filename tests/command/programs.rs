@@ -114,22 +114,24 @@ fn check_signals(scratch: &Scratch, source: &str) {
     }
 }
 
-fn check_folder(folder: &str, real: bool) {
+fn check_file(path: &str, real: bool) {
+    println!("{path}");
     let modes: Vec<_> = SYMBOLIC_MODES.into_iter().chain(real.then_some("--backend=real")).collect();
-    for path in project_files(&format!("tests/programs/{folder}"), ".zks") {
-        println!("{path}");
-        let source = project_text(&path);
-        let scratch = Scratch::with(&source, "{}");
-        assert!(
-            check_cases(&scratch, &source, &modes)
-                + check_errors(&scratch, &source)
-                + check_warnings(&scratch, &source)
-                + check_false_statements(&scratch, &source)
-                > 0,
-            "nothing is expected"
-        );
-        check_signals(&scratch, &source);
-    }
+    let source = project_text(path);
+    let scratch = Scratch::with(&source, "{}");
+    assert!(
+        check_cases(&scratch, &source, &modes)
+            + check_errors(&scratch, &source)
+            + check_warnings(&scratch, &source)
+            + check_false_statements(&scratch, &source)
+            > 0,
+        "nothing is expected"
+    );
+    check_signals(&scratch, &source);
+}
+
+fn check_folder(folder: &str, real: bool) {
+    project_files(&format!("tests/programs/{folder}"), ".zks").iter().for_each(|path| check_file(path, real));
 }
 
 #[test]
@@ -165,6 +167,12 @@ fn additions() {
 #[test]
 fn hashes() {
     check_folder("hashes", true);
+}
+
+#[test]
+fn secret_indices() {
+    check_folder("secret_indices", true);
+    ["aes", "base64"].into_iter().for_each(|name| check_file(&format!("bench/circuits/{name}.zks"), false));
 }
 
 /// Real folding has a test binary of its own.

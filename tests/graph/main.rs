@@ -2,6 +2,9 @@
 
 mod counts;
 mod forgery;
+mod implementations;
+mod memory;
+mod prices;
 mod random;
 mod rules;
 mod support;

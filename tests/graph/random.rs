@@ -253,3 +253,7 @@ fn the_constraints_of_an_optimised_graph_accept_what_the_plain_graph_does() {
         }
     }
 }
+
+pub fn folded_graph(seed: u64) -> Circuit {
+    folded(Writer::graph(seed))
+} // TMP

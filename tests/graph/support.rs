@@ -1,5 +1,7 @@
-use rand::Rng;
+use std::cell::RefCell;
+
 use rand::rngs::StdRng;
+use rand::{Rng, SeedableRng};
 use zksc::pipeline::{self, Source};
 use zksc_base::{Field, FileId, PredicateId, SourceMap};
 use zksc_codegen::witness::Generator;
@@ -29,8 +31,24 @@ pub fn optimise(circuit: Circuit) -> Circuit {
 
 /// Runs one pass and keeps what it makes, whatever that costs.
 pub fn force(name: &str, circuit: Circuit) -> Circuit {
-    let pass = PASSES.iter().find(|pass| pass.name == name).expect("a pass");
-    let after = (pass.run)(circuit, &|_| Some(0));
+    force_some(name, circuit, 0)
+}
+
+/// The same, where the seed decides what each form of a region is said to cost.
+pub fn force_some(name: &str, circuit: Circuit, seed: u64) -> Circuit {
+    let random = RefCell::new(StdRng::seed_from_u64(seed));
+    let cost = |circuit: &Circuit, limit: usize| match limit {
+        usize::MAX if circuit.inputs.is_empty() => Some(limit),
+        _ if circuit.inputs.is_empty() => {
+            Some(random.borrow_mut().gen_range(1..1000)).filter(|&cost| cost <= limit)
+        }
+        _ => Some(1).filter(|&cost| cost <= limit),
+    };
+    assert!(PASSES.iter().any(|pass| pass.name == name), "there is no pass `{name}`");
+    let after = PASSES
+        .iter()
+        .filter(|pass| pass.name == name)
+        .fold(circuit, |circuit, pass| (pass.run)(circuit, &cost));
     assert_eq!(circuit::verify(&after), Ok(()), "after `{name}`");
     after
 }

@@ -1,6 +1,7 @@
 // @ts-check
 // node evm.js CONTRACT.sol CALLDATA...
 // Compiles the contract, makes each call, and prints [{returned, gas}]. A call that reverts returns null.
+// It fails on any warning, such as that the contract is too large to deploy.
 const fs = require("fs");
 const solc = require("solc");
 
@@ -10,7 +11,8 @@ function compile(content) {
   const input = { language: "Solidity", sources: { main: { content } }, settings };
   const output = JSON.parse(solc.compile(JSON.stringify(input)));
   if (output.errors) throw new Error(JSON.stringify(output.errors, null, 1));
-  return Uint8Array.from(Buffer.from(output.contracts.main.Groth16Verifier.evm.deployedBytecode.object, "hex"));
+  const [contract] = Object.values(output.contracts.main);
+  return Uint8Array.from(Buffer.from(contract.evm.deployedBytecode.object, "hex"));
 }
 
 async function main() {

@@ -177,3 +177,12 @@ fn the_virtual_machine_shows_its_result_and_nothing_else() {
     assert_eq!(factors(), "0\ntrue\n");
     assert!(project.zksc("test main.zks").succeeds().contains("4 passed"));
 }
+
+#[test]
+fn a_step_may_have_a_memory() {
+    let project = Project::new("tests/recursion/programs/memory.zks");
+    assert!(project.zksc("main.zks --emit=circuit").succeeds().contains(" = store "));
+    // The second half reads what the first wrote: 19 down to 0.
+    project.write("at", &json!({"at": (0..40).map(|at| 6 * at).collect::<Vec<_>>()}));
+    assert_eq!(project.agreed_output("run main.zks --input at"), format!("{}\ntrue\n", 2 * (20 + 190)));
+}

@@ -71,3 +71,43 @@ fn the_contract_works_without_public_signals() {
     let outcomes = call_ours(&folder, &[encode(&honest), encode(&forged)]);
     assert_eq!((outcomes[0].verdict, outcomes[1].verdict), (Some(true), Some(false)));
 }
+
+fn with_signals(count: usize) -> Folder {
+    Folder::proven(&format!(
+        "void main(field a, field b, field tag) {{
+          field[{count}] all = [b; {count}];
+          all[0] = a;
+          prove main_claim with pub (all) priv (a) {{ assert all[0] * a == 4; }};
+        }}"
+    ))
+}
+
+#[test]
+fn a_contract_with_the_most_signals_can_be_deployed_under_any_name() {
+    let folder = with_signals(zksc_groth16::MAX_DEPLOYABLE_SIGNALS);
+    let finished =
+        folder.zksc("program.zks --emit=solidity --keys keys --contract Deal_2 -o deal.sol").exits(0);
+    assert_eq!(finished.stderr, "");
+    assert!(String::from_utf8(folder.read("deal.sol")).unwrap().contains("\ncontract Deal_2 {"));
+    let honest = honest_words(&folder);
+    let changed = |position: usize, by: BigUint| {
+        let mut words = honest.clone();
+        words[position] += by;
+        encode(&words)
+    };
+    let (last, prime) = (honest.len() - 1, BigUint::from(-zksc_base::Field::from(1)) + 1_u8);
+    let calls = [encode(&honest), changed(8, 1_u8.into()), changed(last, 1_u8.into()), changed(last, prime)];
+    let verdicts: Vec<_> = call(&folder, "deal.sol", &calls).iter().map(|outcome| outcome.verdict).collect();
+    assert_eq!(verdicts, [true, false, false, false].map(Some));
+}
+
+#[test]
+fn a_contract_that_is_too_large_or_badly_named_is_reported() {
+    let folder = with_signals(zksc_groth16::MAX_DEPLOYABLE_SIGNALS + 1);
+    let emit = |options: &str| folder.zksc(&format!("program.zks --emit=solidity --keys keys {options}"));
+    emit("-o c").exits(0).said("too large to deploy").said("program.zks:4:");
+    for name in ["contract", "A{}", "9", "É"] {
+        emit(&format!("--contract {name}")).exits(2).said("must be a capital letter");
+    }
+    folder.zksc("program.zks --emit=stats --contract A").exits(2).said("`--contract` goes with");
+}

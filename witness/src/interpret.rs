@@ -48,6 +48,7 @@ impl Recipe {
             frame.store(instr, &mut wires[frame.first_wire..]);
             match *instr {
                 Instr::StoreInverse { wire, .. } => inverted.push(frame.first_wire + wire as usize),
+                Instr::Put(list, index, value) => frame.put(list, index, value),
                 Instr::Call { function, wire, ref arguments } => {
                     let (arguments, first_wire) = (frame.all(arguments), frame.first_wire + wire as usize);
                     frames.push(Frame::new(&self.functions[function as usize], arguments, first_wire));
@@ -98,6 +99,18 @@ impl<'a> Frame<'a> {
         }
     }
 
+    fn position(&self, reg: Reg) -> usize {
+        usize::try_from(self.int(reg) as u64).unwrap_or(usize::MAX)
+    }
+
+    fn put(&mut self, list: Reg, index: Reg, value: Reg) {
+        let (position, value) = (self.position(index), self.field(value));
+        let Value::Limbs(entries) = &mut self.values[list.index()] else {
+            unreachable!("validation checks kinds")
+        };
+        entries.get_mut(position).into_iter().for_each(|entry| *entry = value);
+    }
+
     fn evaluate(&self, instr: &Instr) -> Value {
         let word = |reg| self.int(reg) as u64;
         match *instr {
@@ -138,8 +151,11 @@ impl<'a> Frame<'a> {
             }
             Instr::Inverse(value) => Value::Field(self.field(value).inverse().unwrap_or(Field::ZERO)),
             Instr::Table(index, ref entries) => {
-                let entry = usize::try_from(word(index)).ok().and_then(|index| entries.get(index));
-                Value::Field(entry.map_or(Field::ZERO, |entry| entry.0))
+                Value::Field(entries.get(self.position(index)).map_or(Field::ZERO, |entry| entry.0))
+            }
+            Instr::Zeros(length) => Value::Limbs(vec![Field::ZERO; length as usize]),
+            Instr::Get(list, index) => {
+                Value::Field(self.limbs(list).get(self.position(index)).copied().unwrap_or(Field::ZERO))
             }
             Instr::Limbs(ref op, ref operands) => {
                 Value::Limbs(op.apply(&operands.iter().map(|&reg| self.limbs(reg)).collect::<Vec<_>>()))
@@ -167,6 +183,9 @@ impl<'a> Frame<'a> {
                     let sides = (0..2).filter(|&side| is_set(words[side], lane.positions[side]));
                     *wire = sides.map(|side| lane.weights[side].0).sum();
                 }
+            }
+            Instr::StoreList { list, from, .. } => {
+                wires.copy_from_slice(&self.limbs(list)[from as usize..][..count])
             }
             _ => unreachable!("nothing else stores"),
         }

@@ -4,15 +4,17 @@
 
 mod interpret;
 mod limbs;
+mod network;
 pub mod program;
 pub mod validate;
 
 use serde::{Deserialize, Serialize};
 
+pub use network::Network;
 use program::{Function, Instr};
 
 const MAGIC: &[u8] = b"zksc-witness";
-const LATEST_VERSION: u32 = 2;
+const LATEST_VERSION: u32 = 3;
 
 /// A portable witness program.
 ///
@@ -57,8 +59,7 @@ impl Recipe {
 
     /// The earliest that has all its instructions, so that a circuit that needs no later one is stored as it always was.
     fn version(&self) -> u32 {
-        let mut instrs = self.functions.iter().flat_map(|function| &function.body);
-        if instrs.any(|instr| matches!(instr, Instr::Limbs(..) | Instr::Limb(..))) { 2 } else { 1 }
+        self.functions.iter().flat_map(|function| &function.body).map(Instr::version).max().unwrap_or(1)
     }
 
     pub fn inputs(&self) -> usize {

@@ -5,7 +5,8 @@ use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use zksc_base::Field;
 
-use crate::program::{Arith, LimbOp, Radix};
+use crate::Network;
+use crate::program::{Arith, LimbOp, Radix, int_of};
 
 /// The most limbs that a number may have. A product of two numbers of the widest type has 511 at most.
 pub const MAX_LIMBS: usize = 2048;
@@ -17,6 +18,15 @@ impl LimbOp {
         let length = match (self, operands) {
             (Self::Constants(constants), []) => return (!constants.is_empty()).then_some(constants.len()),
             (Self::Combine, &[list, matrix]) if matrix.is_multiple_of(list) => matrix / list,
+            (&Self::Occupied(count), [_]) => return (count > 0).then_some(count as usize),
+            (&Self::Route(inputs), &[outputs]) => {
+                return Network::new(inputs as usize, outputs).map(Network::size);
+            }
+            (&Self::Switch(outputs), &[settings, inputs]) => {
+                return Network::new(inputs, outputs as usize)
+                    .map(Network::size)
+                    .filter(|&size| size == settings);
+            }
             _ if operands.iter().any(|&length| length > MAX_LIMBS) => return None,
             (Self::Pack, _) => operands.len(),
             (Self::Arith(Arith::Mul), &[a, b]) => a + b - 1,
@@ -73,6 +83,27 @@ impl LimbOp {
             (Self::Remainder(radix), [a, b]) => radix.write(&radix.read(a).mod_floor(&radix.divisor(b))),
             (Self::Inverse(radix), [a, b]) => {
                 radix.write(&radix.read(a).modinv(&radix.divisor(b)).unwrap_or_default())
+            }
+            (&Self::Occupied(count), [list]) => {
+                let positions = (0..).filter(|&position| list.get(position) != Some(&Field::ZERO));
+                positions.take(count as usize).map(|position| Field::from(position as u64)).collect()
+            }
+            (&Self::Route(inputs), [sources]) => {
+                let network = Network { inputs: inputs as usize, outputs: sources.len() };
+                let settings = network.route(sources.iter().map(|source| int_of(source) as usize).collect());
+                settings.into_iter().map(|crosses| if crosses { Field::ONE } else { Field::ZERO }).collect()
+            }
+            (&Self::Switch(outputs), [settings, inputs]) => {
+                let (network, mut values) =
+                    (Network { inputs: inputs.len(), outputs: outputs as usize }, inputs.to_vec());
+                let change = |([first, second], setting): ([usize; 2], &Field)| {
+                    if *setting == Field::ZERO {
+                        return Field::ZERO;
+                    }
+                    values.swap(first, second);
+                    values[first] - values[second]
+                };
+                network.switches().zip(*settings).map(change).collect()
             }
             _ => unreachable!("validation counts the operands"),
         }

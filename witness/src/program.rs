@@ -23,7 +23,7 @@ pub enum Kind {
     /// 128 bits in two's complement, which hold any sum of words before it is reduced.
     Int,
     Field,
-    /// This many fields. Only `Limbs` and `Limb` take one.
+    /// This many fields. No parameter, result or arithmetic has one.
     Limbs(u32),
 }
 
@@ -143,6 +143,19 @@ pub enum Instr {
     Limbs(LimbOp, Box<[Reg]>),
     /// One entry of a list of limbs.
     Limb(Reg, u32),
+    /// A list of so many zeros. From version 3, as are all that follow.
+    Zeros(u32),
+    /// The entry of a list at the low 64 bits of an integer, or zero.
+    Get(Reg, Reg),
+    /// Changes that entry, if there is one, to a field.
+    Put(Reg, Reg, Reg),
+    /// Consecutive entries of a list go to consecutive wires.
+    StoreList {
+        wire: u32,
+        list: Reg,
+        from: u32,
+        count: u32,
+    },
 }
 
 /// How to read and write a list of limbs as an integer: the sum of `limb[i] * 2^(width * i)`, where a limb above p / 2
@@ -172,6 +185,13 @@ pub enum LimbOp {
     Remainder(Radix),
     /// Of the first modulo the second, or zero if there is none.
     Inverse(Radix),
+    /// So many numbers: the positions of the entries that are not zero, and then those past the end. From version 3, as
+    /// are all that follow.
+    Occupied(u32),
+    /// For each switch of a [`Network`](crate::Network) with so many inputs, 1 if it must cross. The list has each output's input.
+    Route(u32),
+    /// What each switch adds to its first position, in a network with so many outputs. It takes the settings and the inputs.
+    Switch(u32),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -187,11 +207,16 @@ pub struct Function {
 macro_rules! operands {
     ($instr:expr) => {
         match $instr {
-            Instr::Param(_) | Instr::Int(_) | Instr::Field(_) | Instr::Result(_) => smallvec![],
-            Instr::Arith(_, a, b) | Instr::Word(_, a, b) | Instr::StoreLanes { words: [a, b], .. } => {
+            Instr::Param(_) | Instr::Int(_) | Instr::Field(_) | Instr::Result(_) | Instr::Zeros(_) => {
+                smallvec![]
+            }
+            Instr::Arith(_, a, b)
+            | Instr::Word(_, a, b)
+            | Instr::Get(a, b)
+            | Instr::StoreLanes { words: [a, b], .. } => {
                 smallvec![a, b]
             }
-            Instr::Select(a, b, c) => smallvec![a, b, c],
+            Instr::Select(a, b, c) | Instr::Put(a, b, c) => smallvec![a, b, c],
             Instr::Call { arguments, .. } | Instr::Limbs(_, arguments) => arguments.into_iter().collect(),
             Instr::Extract { value, .. }
             | Instr::IsZero(value)
@@ -201,6 +226,7 @@ macro_rules! operands {
             | Instr::Inverse(value)
             | Instr::Table(value, _)
             | Instr::Limb(value, _)
+            | Instr::StoreList { list: value, .. }
             | Instr::Store { value, .. }
             | Instr::StoreInverse { value, .. }
             | Instr::StoreBits { value, .. } => smallvec![value],
@@ -223,12 +249,23 @@ impl Instr {
             Self::Store { wire, .. } | Self::StoreInverse { wire, .. } => Some((*wire, 1)),
             Self::StoreBits { wire, mask, .. } => Some((*wire, mask.count_ones() as usize)),
             Self::StoreLanes { wire, lanes, .. } => Some((*wire, lanes.len())),
+            Self::StoreList { wire, count, .. } => Some((*wire, *count as usize)),
             _ => None,
         }
     }
 
-    /// Whether it is run for the wires that it writes. No other instruction may name it.
+    /// Whether it is run for the wires or the entry that it writes. No other instruction may name it.
     pub fn is_effect(&self) -> bool {
-        self.stores().is_some() || matches!(self, Self::Call { .. })
+        self.stores().is_some() || matches!(self, Self::Call { .. } | Self::Put(..))
+    }
+
+    /// The first version of the format that has it.
+    pub fn version(&self) -> u32 {
+        match self {
+            Self::Zeros(_) | Self::Get(..) | Self::Put(..) | Self::StoreList { .. } => 3,
+            Self::Limbs(LimbOp::Occupied(_) | LimbOp::Route(_) | LimbOp::Switch(_), _) => 3,
+            Self::Limbs(..) | Self::Limb(..) => 2,
+            _ => 1,
+        }
     }
 }

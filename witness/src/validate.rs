@@ -150,6 +150,20 @@ impl Checker<'_> {
             Instr::Limb(list, index) => {
                 (require((index as usize) < self.length(list)?, "there is no such limb"), Some(Field))
             }
+            Instr::Zeros(length) => {
+                (require(length > 0, "a list is of the wrong length"), Some(Kind::Limbs(length)))
+            }
+            Instr::Get(list, index) => (self.length(list).and(self.expect(&[index], Int)), Some(Field)),
+            Instr::Put(list, index, value) => {
+                (self.length(list).and(self.expect(&[index], Int)).and(self.expect(&[value], Field)), None)
+            }
+            Instr::StoreList { list, from, count, .. } => (
+                require(
+                    u64::from(from) + u64::from(count) <= self.length(list)? as u64,
+                    "there is no such limb",
+                ),
+                None,
+            ),
         };
         operands.map(|()| result)
     }

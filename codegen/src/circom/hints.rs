@@ -3,14 +3,14 @@
 //! An integer is held as its field element. With honest inputs none reaches 2^127, so that is exact. With others the
 //! statements still run, and a constraint fails.
 
-use rustc_hash::FxHashMap;
+use std::ops::Range;
+
 use zksc_base::Field;
+use zksc_witness::program::{Arith, Function, Instr, Reg, WordOp};
 
 use super::File;
-use super::limbs::List;
 use super::signals::number;
 use super::template::Writer;
-use zksc_witness::program::{Arith, Constant, Function, Instr, Reg, WordOp};
 
 /// The definitions of the functions that the statements call.
 pub fn helpers(File { bits, signed_bits, quotient, .. }: &File) -> String {
@@ -34,47 +34,71 @@ function {quotient}(a, b) {{
 }
 
 impl Writer<'_> {
-    pub fn hints(&mut self, function: &Function) {
-        let (mut called, mut lists) = (0, FxHashMap::<Reg, List>::default());
-        for (position, instr) in function.body.iter().enumerate() {
+    /// Writes some of the function's instructions. Any value from before them must be in `given` or `lists`.
+    pub fn hints(&mut self, function: &Function, positions: Range<usize>) {
+        let mut called = 0;
+        for (reg, instr) in (positions.start as u32..).map(Reg).zip(&function.body[positions]) {
             match *instr {
                 Instr::Int(_) | Instr::Field(_) => {}
                 Instr::Call { wire, .. } => {
                     called = wire as usize;
                     self.call(called);
                 }
-                Instr::Limbs(ref op, ref operands) => {
-                    let operands = operands.iter().map(|reg| {
-                        lists.get(reg).cloned().unwrap_or_else(|| (self.value(function, *reg), 1))
-                    });
-                    let (value, length) = self.file.limbs(op, &operands.collect::<Vec<_>>());
-                    let name = self.file.names.fresh("limbs");
-                    self.lines.push(format!("var {name}[{length}] = {value};"));
-                    lists.insert(Reg(position as u32), (name, length));
-                }
-                Instr::Limb(list, index) => {
-                    self.lines
-                        .push(format!("{}[{position}] = {}[{index}];", self.file.values, lists[&list].0));
+                Instr::Limbs(..) | Instr::Zeros(_) => self.list(function, reg),
+                Instr::Put(list, index, value) => {
+                    let (entry, exists) = self.entry(function, list, index);
+                    self.lines.push(format!("if ({exists}) {entry} = {};", self.value(function, value)));
                 }
                 _ if instr.is_effect() => self.store(function, instr),
                 _ => {
                     let value = self.expression(function, instr, called);
-                    self.lines.push(format!("{}[{position}] = {value};", self.file.values));
+                    self.lines.push(format!("{} = {value};", self.value(function, reg)));
                 }
             }
         }
     }
 
-    fn value(&self, function: &Function, reg: Reg) -> String {
+    pub fn list(&mut self, function: &Function, reg: Reg) {
+        let name = self.file.names.fresh("list");
+        let (start, length) = match function.body[reg.index()] {
+            Instr::Limbs(ref op, ref operands) => {
+                let operand =
+                    |reg| self.lists.get(reg).cloned().unwrap_or_else(|| (self.value(function, *reg), 1));
+                let operands: Vec<_> = operands.iter().map(operand).collect();
+                let (value, length) = self.file.limbs(op, &operands);
+                (format!(" = {value}"), length)
+            }
+            Instr::Zeros(length) => (String::new(), length as usize),
+            _ => unreachable!("nothing else makes a list"),
+        };
+        self.lines.push(format!("var {name}[{length}]{start};"));
+        self.lists.insert(reg, (name, length));
+    }
+
+    /// The entry of a list at an index, and whether there is one.
+    fn entry(&self, function: &Function, list: Reg, index: Reg) -> (String, String) {
+        let ((name, length), index) = (&self.lists[&list], self.value(function, index));
+        (format!("{name}[{index}]"), format!("{index} >= 0 && {index} < {length}"))
+    }
+
+    pub fn value(&self, function: &Function, reg: Reg) -> String {
         match function.body[reg.index()] {
             Instr::Int(value) => number(Field::from(value)),
             Instr::Field(value) => number(value.0),
-            _ => format!("{}[{}]", self.file.values, reg.0),
+            _ if let Some(given) = self.given.get(&reg) => given.clone(),
+            _ => format!("{}[{}]", self.file.values, reg.0 - self.first_value),
         }
     }
 
+    /// A list is given by its name.
+    fn operands(&self, function: &Function, instr: &Instr) -> Vec<String> {
+        let operand =
+            |reg| self.lists.get(reg).map_or_else(|| self.value(function, *reg), |list| list.0.clone());
+        instr.operands().into_iter().map(operand).collect()
+    }
+
     fn expression(&mut self, function: &Function, instr: &Instr, called: usize) -> String {
-        let operands: Vec<_> = instr.operands().into_iter().map(|&reg| self.value(function, reg)).collect();
+        let operands = self.operands(function, instr);
         let bits = &self.file.bits;
         match (instr, &operands[..]) {
             (&Instr::Param(index), _) => self.sum(&self.unit.source.params[index as usize].lc),
@@ -94,35 +118,29 @@ impl Writer<'_> {
             (Instr::Half(_, false), [value]) => format!("{value} & ((1 << 128) - 1)"),
             (Instr::Half(_, true), [value]) => format!("{value} >> 128"),
             (Instr::Inverse(_), [value]) => inverse(value),
-            (Instr::Table(_, entries), [index]) => format!("{}({index})", self.table(entries)),
+            (Instr::Limb(_, index), [list]) => format!("{list}[{index}]"),
+            (&Instr::Get(list, index), _) => {
+                let (entry, exists) = self.entry(function, list, index);
+                format!("{exists} ? {entry} : 0")
+            }
             _ => unreachable!("{instr:?} is not an expression"),
         }
     }
 
-    /// The name of a function that reads the table.
-    fn table(&mut self, entries: &[Constant]) -> String {
-        if let Some(name) = self.file.tables.get(entries) {
-            return name.clone();
-        }
-        let name = self.file.names.fresh("table");
-        let listed = entries.iter().map(|entry| number(entry.0)).collect::<Vec<_>>().join(", ");
-        let length = entries.len();
-        self.file.text += &format!(
-            "\nfunction {name}(index) {{\n    var entries[{length}] = [{listed}];\n    return entries[index];\n}}\n"
-        );
-        self.file.tables.insert(entries.into(), name.clone());
-        name
-    }
-
     fn store(&mut self, function: &Function, instr: &Instr) {
-        let operands: Vec<_> = instr.operands().into_iter().map(|&reg| self.value(function, reg)).collect();
+        let operands = self.operands(function, instr);
         let (wires, bits, counter) = (&self.file.wires, &self.file.bits, &self.file.counter);
+        let mut wire = instr.stores().expect("it is a store").0 - self.first_slot;
         match (instr, &operands[..]) {
-            (Instr::Store { wire, .. }, [value]) => self.lines.push(format!("{wires}[{wire}] <-- {value};")),
-            (Instr::StoreInverse { wire, .. }, [value]) => {
+            (Instr::StoreList { from, count: 1, .. }, [list]) => self.lines.push(format!("{wires}[{wire}] <-- {list}[{from}];")),
+            (Instr::StoreList { from, count, .. }, [list]) => self.lines.push(format!(
+                "for (var {counter} = 0; {counter} < {count}; {counter}++) {wires}[{wire} + {counter}] <-- {list}[{from} + {counter}];"
+            )),
+            (Instr::Store { .. }, [value]) => self.lines.push(format!("{wires}[{wire}] <-- {value};")),
+            (Instr::StoreInverse { .. }, [value]) => {
                 self.lines.push(format!("{wires}[{wire}] <-- {};", inverse(value)));
             }
-            (&Instr::StoreBits { mut wire, mut mask, .. }, [value]) => {
+            (&Instr::StoreBits { mut mask, .. }, [value]) => {
                 while mask != 0 {
                     let from = mask.trailing_zeros();
                     let count = (mask >> from).trailing_ones();
@@ -138,8 +156,8 @@ impl Writer<'_> {
                     wire += count;
                 }
             }
-            (Instr::StoreLanes { wire, lanes, .. }, words) => {
-                for (lane, wire) in lanes.iter().zip(*wire..) {
+            (Instr::StoreLanes { lanes, .. }, words) => {
+                for (lane, wire) in lanes.iter().zip(wire..) {
                     let [first, second] = [0, 1].map(|side| {
                         format!(
                             "{} * {bits}({}, {}, 1)",

@@ -5,8 +5,11 @@
 
 use zksc_witness::program::{Arith, LimbOp, Radix};
 
-use super::File;
 use super::signals::number;
+use super::{File, network};
+
+/// Each constant is a statement, and a WebAssembly function has room for only so many.
+const MAX_CONSTANTS: usize = 8_000;
 
 /// An expression, and its length.
 pub type List = (String, usize);
@@ -67,6 +70,21 @@ impl File {
     fn body(&mut self, op: &LimbOp, lengths: &[usize], length: usize) -> String {
         let each = |count: usize| format!("for (var i = 0; i < {count}; i++)");
         match (op, lengths) {
+            (LimbOp::Constants(constants), _) if constants.len() > MAX_CONSTANTS => {
+                let piece = |(number, piece): (usize, &[_])| {
+                    let (name, count) =
+                        (self.helper(Helper::Op(LimbOp::Constants(piece.into()), vec![])), piece.len());
+                    format!(
+                        "{{\n    var piece[{count}] = {name}();\n    {} r[{} + i] = piece[i];\n}}\n",
+                        each(count),
+                        number * MAX_CONSTANTS
+                    )
+                };
+                constants.chunks(MAX_CONSTANTS).enumerate().map(piece).collect()
+            }
+            (LimbOp::Occupied(_), &[a]) => network::occupied(a, length),
+            (&LimbOp::Route(inputs), &[outputs]) => network::route(inputs as usize, outputs, length),
+            (&LimbOp::Switch(outputs), &[_, inputs]) => network::switch(inputs, outputs as usize),
             (LimbOp::Constants(constants), _) => {
                 format!(
                     "r = [{}];",

@@ -3,34 +3,41 @@
 use std::collections::BTreeMap;
 
 use ark_ff::Field as _;
+use rustc_hash::FxHashMap;
 use zksc_base::Field;
 use zksc_ir::circuit::Input;
 
-use super::File;
-use super::checks::{Check, roll};
+use super::limbs::List;
 use super::names::is_array;
 use super::signals::{Array, Scope, Signal, Term};
+use super::{File, stages};
 use zksc_constraints::linear::{Coefficients, Lc, Wire};
 use zksc_constraints::schedule::{Schedule, schedule};
 use zksc_constraints::unit::Unit;
+use zksc_witness::program::Reg;
 
-/// Circom makes one WebAssembly function of a template, and engines limit a function's size. So the constraints of a
-/// larger template go into parts of about this many terms.
-const PART_TERMS: usize = 8_000;
+/// Circom makes one WebAssembly function of a template, and engines limit a function's size. So a template with more
+/// terms than this puts its constraints in parts, and its hints and calls in stages.
+pub const MAX_TERMS: usize = 8_000;
 
-const WIRES: u32 = 1;
+pub const WIRES: u32 = 1;
 
 pub struct Writer<'a> {
     pub file: &'a mut File,
     pub unit: &'a Unit,
     pub lines: Vec<String>,
-    arrays: Vec<Array>,
+    pub arrays: Vec<Array>,
     /// For each wire that is used.
-    signals: Vec<Option<Signal>>,
+    pub signals: FxHashMap<Wire, Signal>,
     /// The component that each call is.
-    components: Vec<String>,
+    components: FxHashMap<usize, String>,
     /// A spare wire that is constrained to be zero. See [`pins`].
-    zero: Term,
+    pub zero: Signal,
+    pub lists: FxHashMap<Reg, List>,
+    /// In a stage: the values from earlier ones, and where its own values and stores start.
+    pub given: FxHashMap<Reg, String>,
+    pub first_value: u32,
+    pub first_slot: u32,
 }
 
 /// Whether a sum has a constant term and at most `wires` wires.
@@ -42,6 +49,26 @@ fn pins(lc: &Lc, wires: usize) -> bool {
 }
 
 impl<'a> Writer<'a> {
+    pub fn new(file: &'a mut File, unit: &'a Unit, zero: Signal) -> Self {
+        let arrays = [("1", true), (&file.wires, false)]
+            .map(|(name, is_scalar)| Array { name: name.into(), is_scalar });
+        let (signals, (lines, components, lists, given)) =
+            ([(0, Signal::ONE)].into_iter().collect(), Default::default());
+        Self {
+            file,
+            unit,
+            lines,
+            arrays: arrays.into(),
+            signals,
+            components,
+            zero,
+            lists,
+            given,
+            first_value: 0,
+            first_slot: 0,
+        }
+    }
+
     /// Adds the unit's template to the file. Only `main` has named `inputs`.
     pub fn write(
         file: &'a mut File,
@@ -52,15 +79,15 @@ impl<'a> Writer<'a> {
     ) {
         let source = &unit.source;
         let Schedule { function, slots } = schedule(unit, used_wires(unit), false);
-        let mut signals: Vec<_> =
-            slots.iter().map(|slot| slot.map(|index| Signal { array: WIRES, index })).collect();
-        signals[0] = Some(Signal::ONE);
-        let zero =
-            Term { signal: Signal { array: WIRES, index: function.wires }, weight: Field::ONE, stride: 0 };
-        let arrays = [("1", true), (&file.wires, false)]
-            .map(|(name, is_scalar)| Array { name: name.into(), is_scalar });
-        let mut writer =
-            Self { file, unit, lines: vec![], arrays: arrays.into(), signals, components: vec![], zero };
+        let stages = stages::cut(unit, &function);
+        // Where calls are in stages, their outputs are copied to after the unit's own wires.
+        let imports =
+            (1..source.hints.len() as Wire).filter(|&wire| stages.len() > 1 && source.is_import(wire));
+        let imports: Vec<_> = imports.zip(function.wires..).collect();
+        let count = function.wires + imports.len() as u32;
+        let mut writer = Self::new(file, unit, Signal { array: WIRES, index: count });
+        let slots = (0..).zip(slots).filter_map(|(wire, slot)| Some((wire, slot?))).chain(imports);
+        writer.signals.extend(slots.map(|(wire, index)| (wire, Signal { array: WIRES, index })));
 
         match inputs {
             Some(inputs) => writer.declare_inputs(inputs),
@@ -70,14 +97,18 @@ impl<'a> Writer<'a> {
         let mut passed = source.calls.iter().flat_map(|call| &call.inputs);
         let needs_zero =
             source.equations.iter().any(|equation| pins(&equation.lc, 1)) || passed.any(|lc| pins(lc, 0));
-        let (outputs, zero) = (outputs.clone(), format!("{wires}[{}]", function.wires));
-        writer.lines.push(format!("signal {wires}[{}];", function.wires + u32::from(needs_zero)));
-
-        writer.lines.push(format!("var {values}[{}];", function.body.len().max(1)));
-        writer.declare_components();
-        writer.lines.push(String::new());
+        let needs_zero = needs_zero || stages.len() > 1;
+        let (outputs, values, zero) = (outputs.clone(), values.clone(), format!("{wires}[{count}]"));
+        writer.lines.push(format!("signal {wires}[{}];", count + u32::from(needs_zero)));
         writer.lines.extend(needs_zero.then(|| format!("{zero} <== 0;")));
-        writer.hints(&function);
+        if stages.len() > 1 {
+            writer.stages(&function, &stages, name);
+        } else {
+            writer.lines.push(format!("var {values}[{}];", function.body.len().max(1)));
+            writer.declare_components(0..source.calls.len());
+            writer.lines.push(String::new());
+            writer.hints(&function, 0..function.body.len());
+        }
         for (index, &wire) in unit.exports.iter().enumerate().filter(|_| inputs.is_none()) {
             writer.lines.push(format!("{outputs}[{index}] <== {};", writer.sum(&Lc::wire(wire))));
         }
@@ -88,9 +119,9 @@ impl<'a> Writer<'a> {
     }
 
     /// Names some consecutive wires.
-    fn bind(&mut self, first: Wire, count: usize, array: Array) {
+    pub fn bind(&mut self, first: Wire, count: usize, array: Array) {
         for index in 0..count as u32 {
-            self.signals[(first + index) as usize] = Some(Signal { array: self.arrays.len() as u32, index });
+            self.signals.insert(first + index, Signal { array: self.arrays.len() as u32, index });
         }
         self.arrays.push(array);
     }
@@ -112,14 +143,15 @@ impl<'a> Writer<'a> {
         self.bind(1, count, Array { name, is_scalar: false });
     }
 
-    fn declare_components(&mut self) {
+    pub fn declare_components(&mut self, calls: impl Iterator<Item = usize>) {
         let mut copies = BTreeMap::<usize, usize>::new();
-        for call in &self.unit.source.calls {
+        for index in calls {
+            let call = &self.unit.source.calls[index];
             let (callee, copy) = (&self.file.callees[call.unit], copies.entry(call.unit).or_default());
             let component = format!("{}[{copy}]", callee.components);
             let outputs = Array { name: format!("{component}.{}", self.file.outputs), is_scalar: false };
             self.bind(call.first_import, callee.exports, outputs);
-            self.components.push(component);
+            self.components.insert(index, component);
             *copy += 1;
         }
         for (unit, count) in copies {
@@ -128,11 +160,11 @@ impl<'a> Writer<'a> {
     }
 
     pub fn call(&mut self, index: usize) {
-        let (call, component) = (&self.unit.source.calls[index], &self.components[index]);
+        let (call, component) = (&self.unit.source.calls[index], &self.components[&index]);
         self.lines.push(format!("{component} = {}();", self.file.callees[call.unit].template));
         for (position, input) in call.inputs.iter().enumerate() {
             let mut terms = self.terms(input);
-            terms.extend(pins(input, 0).then_some(self.zero));
+            terms.extend(pins(input, 0).then_some(self.zero()));
             self.lines.push(format!(
                 "{component}.{}[{position}] <== {};",
                 self.file.inputs,
@@ -141,18 +173,18 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn signal(&self, wire: Wire) -> Signal {
-        self.signals[wire as usize].expect("each wire that is used has a signal")
+    fn zero(&self) -> Term {
+        Term { signal: self.zero, weight: Field::ONE, stride: 0 }
     }
 
-    fn terms(&self, lc: &Lc) -> Vec<Term> {
-        let term = |&(wire, weight)| Term { signal: self.signal(wire), weight, stride: 0 };
+    pub fn terms(&self, lc: &Lc) -> Vec<Term> {
+        let term = |&(wire, weight)| Term { signal: self.signals[&wire], weight, stride: 0 };
         let mut terms: Vec<_> = lc.terms().iter().map(term).collect();
         terms.sort_by_key(|term| (term.signal == Signal::ONE, term.signal));
         terms
     }
 
-    fn scope(&self) -> Scope<'_> {
+    pub fn scope(&self) -> Scope<'_> {
         Scope { arrays: &self.arrays, counter: &self.file.counter }
     }
 
@@ -160,83 +192,14 @@ impl<'a> Writer<'a> {
         self.scope().sum(&self.terms(lc))
     }
 
-    fn equation(&self, lc: &Lc) -> [Vec<Term>; 3] {
+    pub fn equation(&self, lc: &Lc) -> [Vec<Term>; 3] {
         let mut terms = self.terms(lc);
         if pins(lc, 0) {
-            return [vec![self.zero], vec![self.zero], terms];
+            return [vec![self.zero()], vec![self.zero()], terms];
         }
-        terms.extend(pins(lc, 1).then_some(self.zero));
+        terms.extend(pins(lc, 1).then_some(self.zero()));
         [vec![], vec![], terms]
     }
-
-    fn constraints(&mut self, coefficients: &Coefficients, name: &str) {
-        let source = &self.unit.source;
-        let sides = |row: usize| source.rows.sides.each_ref().map(|side| side.row(row));
-        // In the order of the wires that they define, which brings the lanes of a word together.
-        let mut order: Vec<_> = (0..source.rows.len()).collect();
-        order.sort_by_cached_key(|&row| {
-            sides(row).into_iter().flatten().map(|term| term.wire).max().map(|wire| self.signal(wire))
-        });
-        let products =
-            order.into_iter().map(|row| sides(row).map(|side| self.terms(&coefficients.read(side))));
-        let equations = source.equations.iter().map(|equation| self.equation(&equation.lc));
-        let checks = roll(products.chain(equations));
-
-        if checks.iter().map(Check::size).sum::<usize>() <= PART_TERMS {
-            let lines = written(&checks, self.scope(), &self.file.sums);
-            return self.lines.extend(lines);
-        }
-        let (mut part, mut size) = (vec![], 0);
-        let mut checks = checks.into_iter().peekable();
-        while let Some(check) = checks.next() {
-            size += check.size();
-            part.push(check);
-            if size >= PART_TERMS || checks.peek().is_none() {
-                self.part(std::mem::take(&mut part), name);
-                size = 0;
-            }
-        }
-    }
-
-    /// Puts the checks in a template of their own, and passes it the signals that they read.
-    fn part(&mut self, mut checks: Vec<Check>, whole: &str) {
-        let mut signals: Vec<_> = checks.iter().flat_map(Check::signals).collect();
-        signals.sort_unstable();
-        signals.dedup();
-        for term in checks.iter_mut().flat_map(|check| check.sides.iter_mut().flatten()) {
-            if let Ok(index) = signals.binary_search(&term.signal) {
-                term.signal = Signal { array: WIRES, index: index as u32 };
-            }
-        }
-        let (template, component) =
-            (self.file.names.fresh(&format!("{whole}_part")), self.file.names.fresh("part"));
-        let File { wires, counter, sums, .. } = &*self.file;
-        let mut lines = vec![format!("signal input {wires}[{}];", signals.len())];
-        lines.extend(written(&checks, self.scope(), sums));
-
-        self.lines.push(format!("component {component} = {template}();"));
-        let mut start = 0;
-        for run in signals.chunk_by(|a, b| *b == Signal { index: a.index + 1, ..*a }) {
-            let (count, scope) = (run.len(), self.scope());
-            self.lines.push(if count == 1 {
-                format!("{component}.{wires}[{start}] <== {};", scope.signal(run[0], 0))
-            } else {
-                format!(
-                    "for (var {counter} = 0; {counter} < {count}; {counter}++) \
-                     {component}.{wires}[{start} + {counter}] <== {};",
-                    scope.signal(run[0], 1)
-                )
-            });
-            start += count;
-        }
-        self.file.template(&template, &lines);
-    }
-}
-
-fn written(checks: &[Check], scope: Scope, sums: &str) -> Vec<String> {
-    let mut lines = vec![format!("var {sums}[3];")];
-    checks.iter().for_each(|check| check.write(scope, sums, &mut lines));
-    lines
 }
 
 fn used_wires(unit: &Unit) -> impl Iterator<Item = Wire> {

@@ -145,6 +145,28 @@ unsafe extern "C" fn limbs(frame: *mut Field, state: &State, step: usize) {
     unsafe { frame.add(*result).copy_from_nonoverlapping(values.as_ptr(), values.len()) };
 }
 
+unsafe extern "C" fn zeros(list: *mut Field, length: usize) {
+    // SAFETY: the frame has a slot for each entry of the list.
+    unsafe { std::slice::from_raw_parts_mut(list, length) }.fill(Field::ZERO);
+}
+
+unsafe extern "C" fn get(result: &mut Field, list: *const Field, length: usize, index: usize) {
+    // SAFETY: as for `zeros`, and each entry holds a field.
+    *result = unsafe { std::slice::from_raw_parts(list, length) }.get(index).copied().unwrap_or(Field::ZERO);
+}
+
+unsafe extern "C" fn put(value: &Field, list: *mut Field, length: usize, index: usize) {
+    // SAFETY: as for `get`. The value has a slot of its own, outside the list.
+    if let Some(entry) = unsafe { std::slice::from_raw_parts_mut(list, length) }.get_mut(index) {
+        *entry = *value;
+    }
+}
+
+unsafe extern "C" fn store_list(wires: *mut Field, entries: *const Field, count: usize) {
+    // SAFETY: validation keeps both the entries and their wires in bounds, and wires are not in the frame.
+    unsafe { wires.copy_from_nonoverlapping(entries, count) };
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Support {
     Add,
@@ -160,10 +182,14 @@ pub(super) enum Support {
     StoreBits,
     StoreLanes,
     Limbs,
+    Zeros,
+    Get,
+    Put,
+    StoreList,
 }
 
 /// Each function's symbol, address and number of 64-bit arguments, in the order of [`Support`].
-pub(super) fn symbols() -> [(&'static str, *const u8, usize); 13] {
+pub(super) fn symbols() -> [(&'static str, *const u8, usize); 17] {
     [
         ("field_add", add as *const u8, 3),
         ("field_sub", sub as *const u8, 3),
@@ -178,5 +204,9 @@ pub(super) fn symbols() -> [(&'static str, *const u8, usize); 13] {
         ("store_bits", store_bits as *const u8, 3),
         ("store_lanes", store_lanes as *const u8, 5),
         ("limbs", limbs as *const u8, 3),
+        ("zeros", zeros as *const u8, 2),
+        ("get", get as *const u8, 4),
+        ("put", put as *const u8, 4),
+        ("store_list", store_list as *const u8, 3),
     ]
 }

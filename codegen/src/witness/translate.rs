@@ -133,6 +133,14 @@ impl<'a, 'b> Piece<'a, 'b> {
                 self.linker.data.limb_steps.push(step);
                 self.support(Support::Limbs, &arguments);
             }
+            Instr::Zeros(_) => {
+                let list = self.list(reg);
+                self.support(Support::Zeros, &list);
+            }
+            Instr::Get(list, index) => {
+                let ([list, length], index) = (self.list(list), self.low(index));
+                self.compute(Support::Get, reg, &[list, length, index]);
+            }
             Instr::Result(index) if is_field => self.copy(self.result(index), self.place(reg)),
             ref instr if instr.is_effect() => self.effect(instr),
             ref instr => {
@@ -255,8 +263,22 @@ impl<'a, 'b> Piece<'a, 'b> {
                 let arguments = [self.wire(wire), self.state, index, self.low(first), self.low(second)];
                 self.support(Support::StoreLanes, &arguments);
             }
-            _ => unreachable!("only calls and stores are effects"),
+            Instr::Put(list, index, value) => {
+                let ([list, length], index, value) = (self.list(list), self.low(index), self.field(value));
+                self.support(Support::Put, &[value, list, length, index]);
+            }
+            Instr::StoreList { wire, list, from, count } => {
+                let entries = self.address((self.slots, self.place(list).1 + from as usize));
+                let arguments = [self.wire(wire), entries, self.number(count.into())];
+                self.support(Support::StoreList, &arguments);
+            }
+            _ => unreachable!("nothing else is an effect"),
         }
+    }
+
+    /// Its address and its length.
+    fn list(&mut self, reg: Reg) -> [Value; 2] {
+        [self.address(self.place(reg)), self.number(slots_of(self.shape.kinds[reg.index()]) as u64)]
     }
 
     fn is_field(&self, reg: Reg) -> bool {

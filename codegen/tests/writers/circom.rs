@@ -15,7 +15,7 @@ use zksc_lit_tests::tools;
 use zksc_r1cs::{R1cs, wtns};
 
 use crate::support::solver::{Admitted, System};
-use crate::support::{options, parse, random, wide, with_outputs};
+use crate::support::{memory, options, parse, random, wide, with_outputs};
 use zksc_codegen::circom::{emit, is_array, signal_names};
 use zksc_constraints::compile;
 
@@ -122,6 +122,49 @@ fn every_hint_of_wide_numbers() {
     for value in [Field::from(0), Field::from(2).inverse().unwrap()] {
         built.rejects(&vec![value; built.circuit.main.params.len()]);
     }
+}
+
+#[test]
+fn every_hint_of_memories() {
+    let inputs = [70, 70, 70, 3, 70, 3, 11, -1, 12, -2, 13, -3].map(Field::from);
+    for rows in [("u32 #", "field #", 71), ("u32 9", "field 0", 1000)] {
+        let [integers, fields] = [rows.0, rows.1].map(|pattern| memory::cells(pattern, rows.2));
+        let declared = "secret %a: u16[6], secret %v: (u32, field, u32, field, u32, field)";
+        let circuit = parse(&memory::text(declared, &[&integers, &fields], "wwrwrr31"));
+        let built = Built::new(&circuit, &[]);
+        built.agrees(&circuit, &inputs);
+        built.rejects(&vec![Field::from(2).inverse().unwrap(); built.circuit.main.params.len()]);
+    }
+}
+
+/// Calls, a memory, a long table and plain values all pass from one stage to a later one.
+#[test]
+fn a_large_template_goes_in_stages_and_parts() {
+    let steps: String =
+        (1..4500).map(|k| format!("%a{k} = add %a{}, %b{0}  %b{k} = add %b{0}, %a{k}\n", k - 1)).collect();
+    let circuit = parse(&format!(
+        "template @cube(%a: field) {{ %s = mul %a, %a  %c = mul %s, %a return %c, %s }}
+         circuit @t(public %x: field, secret %n: u16) {{
+           %table = table ({})  %i = below %n, 8200 : int  %j = below %n, 3 : int
+           %m = memory ((%x, field 1, field 2))  %first = load %m, %m, %j
+           %early = call @cube(%x)  %a0 = part %early, 0  %b0 = part %early, 1  %stored = store %m, %first, (%b0)
+           {steps}
+           %late = call @cube(%b4499)  %c = part %late, 0  %again = load %m, %stored, %j  %kept = part %again, 0
+           %entry = lookup %i, %table  %r = mul %c, %a0  return %entry, %kept, %r }}",
+        memory::cells("u16 #", 8200)
+    ));
+    let built = Built::new(&circuit, &[]);
+    assert!(fs::read_to_string(built.folder.path().join("t.circom")).unwrap().matches("_stage").count() >= 4);
+    built.agrees(&circuit, &[5, 2].map(Field::from));
+}
+
+#[test]
+fn a_long_sum_goes_in_parts() {
+    let terms: String = (1..9000).map(|k| format!("%s{k} = add %s{}, %x[{k}]\n", k - 1)).collect();
+    let circuit = parse(&format!(
+        "circuit @t(secret %x: field[9000]) {{ %s0 = add %x[0], field 7 {terms} return %s8999 }}"
+    ));
+    Built::new(&circuit, &[]).agrees(&circuit, &(0..9000).map(Field::from).collect::<Vec<_>>());
 }
 
 #[test]

@@ -18,6 +18,9 @@ const VERSION_1: &[u8] = include_bytes!("../../../witness/tests/fixtures/version
 /// Has every instruction that version 2 adds.
 const VERSION_2: &[u8] = include_bytes!("../../../witness/tests/fixtures/version_2.bin");
 
+/// Has every instruction that version 3 adds.
+const VERSION_3: &[u8] = include_bytes!("../../../witness/tests/fixtures/version_3.bin");
+
 fn run(recipe: &Recipe, inputs: &[Field]) -> Vec<Field> {
     assert!(clif(recipe).unwrap().contains("witness0_0"));
     let witness = Generator::compile(recipe).unwrap().run(inputs);
@@ -160,6 +163,52 @@ fn version_2_still_runs() {
     assert!(Recipe::from_bytes(&relabelled).unwrap_err().contains("not of its version"));
 }
 
+/// What `VERSION_3` holds. It writes 7 at its parameter in a list of three, and brings that entry to the front.
+fn every_memory_instruction() -> Recipe {
+    let (index, cells, sources, settings, changes) = (Reg(0), Reg(2), Reg(6), Reg(7), Reg(8));
+    let body = vec![
+        Instr::Param(0),
+        Instr::Field(constant(7)),
+        Instr::Zeros(3),
+        Instr::Put(cells, index, Reg(1)),
+        Instr::Get(cells, index),
+        Instr::Store { wire: 0, value: Reg(4) },
+        Instr::Limbs(LimbOp::Occupied(2), [cells].into()),
+        Instr::Limbs(LimbOp::Route(3), [sources].into()),
+        Instr::Limbs(LimbOp::Switch(2), [settings, cells].into()),
+        Instr::StoreList { wire: 1, list: sources, from: 0, count: 2 },
+        Instr::StoreList { wire: 3, list: changes, from: 0, count: 3 },
+    ];
+    Recipe {
+        functions: vec![Function { params: vec![Kind::Int], body, results: vec![], wires: 6 }],
+        kept: vec![63],
+    }
+}
+
+#[test]
+fn version_3_still_runs() {
+    let recipe = Recipe::from_bytes(VERSION_3).unwrap();
+    assert_eq!((&recipe, &recipe.to_bytes()[..]), (&every_memory_instruction(), VERSION_3));
+    assert_eq!(run(&recipe, &[1.into()]), [1, 1, 7, 1, 3, 7, 0, 0].map(Field::from));
+    for outside in [3, -1] {
+        assert_eq!(run(&recipe, &[outside.into()])[2..5], [0, 3, 4].map(Field::from));
+    }
+    for (instr, why) in [
+        (Instr::Zeros(0), "wrong length"),
+        (Instr::Zeros(u32::MAX), "too many limbs"),
+        (Instr::Get(Reg(1), Reg(0)), "wrong kind"),
+        (Instr::Put(Reg(2), Reg(0), Reg(0)), "wrong kind"),
+        (Instr::StoreList { wire: 0, list: Reg(2), from: 2, count: 2 }, "no such limb"),
+        (Instr::StoreList { wire: 5, list: Reg(2), from: 0, count: 2 }, "a wire is out of range"),
+        (Instr::Limbs(LimbOp::Route(2), [Reg(2)].into()), "wrong length"),
+        (Instr::Limbs(LimbOp::Switch(3), [Reg(7), Reg(2)].into()), "wrong length"),
+    ] {
+        let mut recipe = every_memory_instruction();
+        recipe.functions[0].body.push(instr);
+        assert!(Recipe::from_bytes(&recipe.to_bytes()).unwrap_err().contains(why), "{why}");
+    }
+}
+
 #[test]
 fn machine_code_agrees_with_the_interpreter_on_wide_numbers() {
     for mut random in (0..30).map(StdRng::seed_from_u64) {
@@ -179,7 +228,7 @@ fn nothing_traps() {
 fn a_damaged_recipe_says_what_is_wrong() {
     let said = |bytes: &[u8]| Recipe::from_bytes(bytes).unwrap_err();
     assert!(said(b"{}").contains("not a witness program"));
-    assert!(said(&[&VERSION_1[..12], &[3, 0, 0, 0]].concat()).contains("of version 3"));
+    assert!(said(&[&VERSION_1[..12], &[4, 0, 0, 0]].concat()).contains("of version 4"));
     assert!(said(&VERSION_1[..40]).contains("cut short"));
     assert!(said(&[VERSION_1, &[0]].concat()).contains("bytes follow"));
     let call =
@@ -245,7 +294,7 @@ fn fuzz_recipes() {
         (0..4).map(|_| compile(&random::circuit(&mut random, random::WIDE, 10), &options(0)).unwrap());
     let seeds: Vec<_> = compiled
         .map(|compiled| compiled.recipe.to_bytes())
-        .chain([VERSION_1.into(), VERSION_2.into()])
+        .chain([VERSION_1.into(), VERSION_2.into(), VERSION_3.into()])
         .collect();
     let (mut tried, mut ran) = (0, 0);
     for _ in fuzz::cases(1500) {

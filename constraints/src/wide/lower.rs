@@ -113,7 +113,8 @@ impl Lowerer<'_> {
                 let chosen = self.builder.select_limbs(condition, a, b);
                 self.one_of(chosen, &[then, otherwise])
             }
-            Op::Lookup(node, ref options) => {
+            Op::Lookup(node, table) => {
+                let options = self.graph.cells(table);
                 let index = self.index(node, options.len());
                 let options = &options[..=index.bounds().high as usize];
                 let limbs: Vec<_> = options.iter().map(|&option| self.limbs(option)).collect();

@@ -12,7 +12,7 @@ use super::support::wide::{Text, prime};
 use super::*;
 
 /// Claims the results that the witness has led to. Without substitution, each is in one linear constraint.
-fn claim_results(system: &R1cs, witness: &mut [Field], results: std::ops::Range<usize>) {
+pub fn claim_results(system: &R1cs, witness: &mut [Field], results: std::ops::Range<usize>) {
     for row in 0..system.constraints() {
         let terms = system.c.row(row);
         if let Some(term) = terms.iter().find(|term| results.contains(&(term.wire as usize))) {

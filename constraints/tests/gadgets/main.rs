@@ -5,9 +5,11 @@ mod costs;
 mod forgeries;
 mod liar;
 mod lies;
+mod memory;
 mod operations;
 mod random;
 mod real_widths;
+mod sharing;
 #[path = "../support/mod.rs"]
 mod support;
 mod wide;

@@ -1,5 +1,6 @@
 //! Holds constraints to the graph's evaluator. The tests of the writers use it too.
 
+pub mod memory;
 pub mod random;
 pub mod solver;
 pub mod wide;

@@ -135,7 +135,8 @@ impl Maker<'_> {
         let constants = self.random.gen_bool(0.3);
         let options =
             (0..length).map(|_| if constants { self.constant(ty) } else { self.pick(ty) }).collect();
-        self.push(Op::Lookup(index, options), ty);
+        let table = self.push(Op::Table(options), ty);
+        self.push(Op::Lookup(index, table), ty);
         for case in 0..self.random.gen_range(0..=length) {
             let case = self.push(Op::Const(case.into()), index_type);
             let (chosen, new, old) = (

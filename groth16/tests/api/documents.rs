@@ -102,7 +102,7 @@ fn malformed_documents_are_not_rejections() {
 fn a_name_cannot_alter_the_contract() {
     let key = key_for(&Circuit::random(2, 1, 1));
     let code = |name| -> Vec<String> {
-        let contract = solidity(key.verifying_key(), name);
+        let contract = solidity(key.verifying_key(), name, &Default::default());
         assert!(contract.is_ascii() && !contract.contains(['$', '@', '\r']));
         contract.lines().filter(|line| !line.starts_with("/// Verifies")).map(String::from).collect()
     };
@@ -119,6 +119,9 @@ fn calldata_has_an_argument_for_each_parameter() {
         let parsed: Vec<Value> =
             serde_json::from_str(&format!("[{}]", calldata(circuit.public(), &proof))).unwrap();
         assert_eq!(parsed.len(), arguments);
-        assert_eq!(solidity(key.verifying_key(), "name").matches("] calldata ").count(), arguments);
+        assert_eq!(
+            solidity(key.verifying_key(), "name", &Default::default()).matches("] calldata ").count(),
+            arguments
+        );
     }
 }

@@ -20,11 +20,13 @@ pub struct Builder {
     pub guard: Option<NodeId>,
     /// The origin of the next nodes.
     pub origin: OriginId,
+    /// How many assertions and calls have been asked for, new or not. An operation that fails on constants asks for one.
+    pub checks: usize,
 }
 
 impl Builder {
     pub fn new(origin: OriginId) -> Self {
-        Self { graph: Graph::default(), shared: FxHashMap::default(), guard: None, origin }
+        Self { graph: Graph::default(), shared: FxHashMap::default(), guard: None, origin, checks: 0 }
     }
 
     /// Goes on with a finished graph, whose nodes keep their ids.
@@ -109,8 +111,39 @@ impl Builder {
         self.add(Op::Below(operand, limit), Scalar::Int(ty))
     }
 
-    pub fn lookup(&mut self, index: NodeId, options: &[NodeId]) -> NodeId {
-        self.add(Op::Lookup(index, options.into()), self.ty(options[0]))
+    pub fn table(&mut self, cells: &[NodeId]) -> NodeId {
+        self.add(Op::Table(cells.into()), self.ty(cells[0]))
+    }
+
+    pub fn constants(&mut self, cells: impl IntoIterator<Item = Field>, ty: Scalar) -> NodeId {
+        let cells: Vec<_> = cells.into_iter().map(|cell| self.add(Op::Const(cell), ty)).collect();
+        self.table(&cells)
+    }
+
+    pub fn lookup(&mut self, index: NodeId, table: NodeId) -> NodeId {
+        self.add(Op::Lookup(index, table), self.ty(table))
+    }
+
+    pub fn memory(&mut self, tables: &[NodeId]) -> NodeId {
+        self.add(Op::Memory(tables.into()), Scalar::Bool)
+    }
+
+    /// The next step of a memory, and the row that it reads.
+    pub fn load(&mut self, memory: NodeId, after: NodeId, index: NodeId) -> (NodeId, Vec<NodeId>) {
+        let step = self.add(Op::Load([memory, after, index]), Scalar::Bool);
+        let tables = self.graph.cells(memory).to_vec();
+        (
+            step,
+            tables
+                .into_iter()
+                .zip(0..)
+                .map(|(table, lane)| self.add(Op::Part(step, lane), self.ty(table)))
+                .collect(),
+        )
+    }
+
+    pub fn store(&mut self, memory: NodeId, after: NodeId, row: &[NodeId]) -> NodeId {
+        self.add(Op::Store([memory, after], row.into()), Scalar::Bool)
     }
 
     pub fn assert(&mut self, condition: NodeId, kind: FailureKind) {
@@ -135,6 +168,10 @@ impl Builder {
 
     /// Any operation but `Param`. The node that comes back has the same value wherever the guard holds.
     pub fn add(&mut self, op: Op, ty: Scalar) -> NodeId {
+        self.checks += usize::from(matches!(op, Op::Assert(..) | Op::Call(..)));
+        if matches!(op, Op::Memory(_) | Op::Load(_) | Op::Store(..)) {
+            return self.push(op, ty, None);
+        }
         if let Some(simpler) = self.fold(&op, ty) {
             return simpler;
         }

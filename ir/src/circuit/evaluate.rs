@@ -101,6 +101,12 @@ impl Values {
                 let bits = bits.map(|bits| Value::Several(bits.into_iter().map(Word::Bool).collect()));
                 (bits.map_err(|kind| (kind, vec![])), several(vec![Word::Bool(false); count as usize]))
             }
+            Op::Table(_) | Op::Memory(_) | Op::Store(..) => return (several(vec![]), None),
+            &Op::Load([memory, after, index]) => {
+                let zeros = graph.cells(memory).iter().map(|&table| Word::zero(graph[table].ty)).collect();
+                let row = self.row(graph, after, self.word(index));
+                (row.map(Value::Several).ok_or((FailureKind::Index, vec![])), Value::Several(zeros))
+            }
             op if graph.is_wide(op, node.ty) => {
                 let outcome = graph
                     .compute_wide(op, node.ty, |id| Some(self.0[id.index()].clone()))
@@ -127,6 +133,31 @@ impl Values {
         }
     }
 
+    /// The row at an index after a step of a memory, found by going back to when it was last loaded.
+    fn row(&self, graph: &Graph, mut step: NodeId, index: Word) -> Option<Box<[Word]>> {
+        let mut stored: Option<&[NodeId]> = None;
+        loop {
+            match graph[step].op {
+                Op::Store([_, before], ref row) => (step, stored) = (before, stored.or(Some(row))),
+                Op::Load([_, before, at]) if self.word(at) != index => (step, stored) = (before, None),
+                Op::Load(_) => {
+                    let Value::Several(loaded) = &self.0[step.index()] else {
+                        unreachable!("a load gives a row")
+                    };
+                    return Some(
+                        stored.map_or(loaded.clone(), |row| row.iter().map(|&id| self.word(id)).collect()),
+                    );
+                }
+                _ => return graph.cells(step).iter().map(|&table| self.cell(graph, table, index)).collect(),
+            }
+        }
+    }
+
+    fn cell(&self, graph: &Graph, table: NodeId, index: Word) -> Option<Word> {
+        let position = index.to_int().expect("a verified index is an integer");
+        graph.cells(table).get(position as usize).map(|&cell| self.word(cell))
+    }
+
     fn single(&self, graph: &Graph, node: &Node, arguments: &[Word]) -> Outcome {
         let value = |id: &NodeId| self.word(*id);
         match &node.op {
@@ -142,10 +173,7 @@ impl Values {
                 Ok(value(if value(condition).is_true() { then } else { otherwise }))
             }
             Op::Below(operand, limit) => arith::below(value(operand), *limit),
-            Op::Lookup(index, options) => {
-                let position = value(index).to_int().expect("a verified index is an integer");
-                options.get(position as usize).map(value).ok_or(FailureKind::Index)
-            }
+            Op::Lookup(index, table) => self.cell(graph, *table, value(index)).ok_or(FailureKind::Index),
             Op::Assert(condition, _) if value(condition).is_true() => Ok(Word::Bool(true)),
             Op::Assert(_, kind) => Err((**kind).clone()),
             Op::FromBits(bits) => {
@@ -158,7 +186,9 @@ impl Values {
                     unreachable!("a verified `Part` reads a node with several results")
                 }
             },
-            Op::ToBits(..) | Op::Call(..) => unreachable!("these have several results"),
+            Op::ToBits(..) | Op::Call(..) | Op::Table(_) | Op::Memory(_) | Op::Load(_) | Op::Store(..) => {
+                unreachable!("these give no single value")
+            }
             Op::Big(_) | Op::Concat(_) | Op::Slice(..) | Op::MulMod(_) | Op::InvMod(..) => {
                 unreachable!("these are wide")
             }

@@ -8,6 +8,9 @@ use zksc_base::{BinaryOp, UnaryOp};
 use super::{Builder, NodeId, Op, Scalar, Value};
 use crate::arith::{self, Outcome, Word};
 
+/// A longer table is not searched at each read for whether all its cells are one.
+const SHORT_TABLE: usize = 1024;
+
 impl Builder {
     pub(super) fn fold(&mut self, op: &Op, ty: Scalar) -> Option<NodeId> {
         if let Some(outcome) = self.compute(op, ty) {
@@ -33,9 +36,10 @@ impl Builder {
                 }
                 _ => None,
             },
-            Op::Lookup(index, ref options) => match self.graph.constant(index) {
-                Some(Word::Int(index)) => Some(*options.get(index as usize).unwrap_or(&options[0])),
-                _ => options.iter().all(|&option| option == options[0]).then_some(options[0]),
+            Op::Lookup(index, table) => match (self.graph.constant(index), self.graph.cells(table)) {
+                (Some(Word::Int(index)), cells) => Some(*cells.get(index as usize).unwrap_or(&cells[0])),
+                (_, cells) => (cells.len() <= SHORT_TABLE && cells.iter().all(|&cell| cell == cells[0]))
+                    .then_some(cells[0]),
             },
             Op::Assert(condition, _) => {
                 let holds = Some(condition) == self.guard || self.is(condition, 1);
@@ -46,7 +50,7 @@ impl Builder {
     }
 
     /// The outcome of an operation on constants.
-    fn compute(&self, op: &Op, ty: Scalar) -> Option<Outcome<Value>> {
+    pub fn compute(&self, op: &Op, ty: Scalar) -> Option<Outcome<Value>> {
         let known = |id| self.graph.constant(id);
         if self.graph.is_wide(op, ty) && !matches!(op, Op::Big(_)) {
             let value = |id| {

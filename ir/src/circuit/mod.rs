@@ -106,7 +106,7 @@ pub enum Scalar {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Node {
     pub op: Op,
-    /// Not meaningful for `Assert`, `ToBits` and `Call`, which give no single value.
+    /// Not meaningful for what gives no single value, but for a `Table`.
     pub ty: Scalar,
     /// The `bool` that says whether the path to an operation that can fail is taken; `None` if it always is.
     ///
@@ -130,8 +130,18 @@ pub enum Op {
     /// Fails unless the operand, of any scalar type, is in `0..limit`; gives it in the node's integer type. This checks
     /// indices, enums and tags. The limit is at least 1.
     Below(NodeId, u64),
-    /// The option at an index that is known to be in range, as a `Below` is.
-    Lookup(NodeId, Box<[NodeId]>),
+    /// Cells of the node's type, which any number of `Lookup`s and `Memory`s may share.
+    Table(Box<[NodeId]>),
+    /// The cell of a `Table` at an index that is known to be in range, as a `Below` is.
+    Lookup(NodeId, NodeId),
+    /// Rows that can be written, which start as these `Table`s side by side. Each is a memory of its own, however alike.
+    Memory(Box<[NodeId]>),
+    /// A `Memory`, the step before this one, and an index that is known to be in range. The row there is read with `Part`.
+    ///
+    /// The steps of a memory are a chain: the `Memory` itself, then `Load`s and `Store`s, each the only one after the last.
+    Load([NodeId; 3]),
+    /// A `Memory` and the step before this one. It replaces the row that was loaded last.
+    Store([NodeId; 2], Box<[NodeId]>),
     /// Fails, in the given way, unless the operand holds.
     Assert(NodeId, Box<FailureKind>),
     /// The given number of canonical bits of a field, least significant first, each read with `Part`.

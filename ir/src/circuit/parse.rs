@@ -192,7 +192,11 @@ impl Parser<'_> {
             "cast" => Op::Cast(self.operand()?),
             "select" => Op::Select(self.leading()?, self.leading()?, self.operand()?),
             "below" => Op::Below(self.leading()?, self.scanner.number()?),
-            "lookup" => Op::Lookup(self.leading()?, self.list(Self::operand)?.into()),
+            "table" => Op::Table(self.list(Self::operand)?.into()),
+            "lookup" => Op::Lookup(self.leading()?, self.table()?),
+            "memory" => Op::Memory(self.list(Self::table)?.into()),
+            "load" => Op::Load([self.leading()?, self.leading()?, self.operand()?]),
+            "store" => Op::Store([self.leading()?, self.leading()?], self.list(Self::operand)?.into()),
             "assert" => Op::Assert(self.operand()?, Box::new(self.failure()?)),
             "to_bits" => Op::ToBits(self.leading()?, self.count()? as u32),
             "from_bits" => Op::FromBits(self.list(Self::operand)?.into()),
@@ -205,6 +209,18 @@ impl Parser<'_> {
             "part" => Op::Part(self.leading()?, self.scanner.number()?),
             _ => return Err(self.scanner.error(start, "expected an operation")),
         })
+    }
+
+    /// A table by name, or its cells in place.
+    fn table(&mut self) -> Parsed<NodeId> {
+        if self.scanner.peek() != "(" {
+            return self.operand();
+        }
+        let start = self.scanner.position;
+        let cells = self.list(Self::operand)?;
+        let (ty, origin) =
+            (cells.first().map_or(Scalar::Bool, |&cell| self.graph[cell].ty), self.origin(start));
+        Ok(self.push(Node { op: Op::Table(cells.into()), ty, guard: None, origin }))
     }
 
     fn template(&mut self) -> Parsed<TemplateId> {

@@ -187,9 +187,11 @@ impl<'a> Body<'a> {
             Op::Cast(_) => format!("cast {operands}"),
             Op::Select(..) => format!("select {operands}"),
             Op::Below(_, limit) => format!("below {operands}, {limit}"),
-            Op::Lookup(index, options) => {
-                format!("lookup {}, ({})", self.operand(*index), self.list(options))
-            }
+            Op::Table(_) => format!("table ({operands})"),
+            Op::Lookup(..) => format!("lookup {operands}"),
+            Op::Memory(_) => format!("memory ({operands})"),
+            Op::Load(_) => format!("load {operands}"),
+            Op::Store(steps, row) => format!("store {}, ({})", self.list(steps), self.list(row)),
             Op::Assert(_, kind) => format!("assert {operands}{}", failure(kind)),
             Op::ToBits(_, count) => format!("to_bits {operands}, {count}"),
             Op::FromBits(_) => format!("from_bits ({operands})"),

@@ -49,10 +49,16 @@ impl Op {
             | Self::ToBits(a, _)
             | Self::Slice(a, _)
             | Self::Part(a, _) => smallvec![*a],
-            Self::Binary(_, a, b) | Self::InvMod(a, b) | Self::Quotient(a, b) => smallvec![*a, *b],
-            Self::Select(a, b, c) | Self::MulMod([a, b, c]) => smallvec![*a, *b, *c],
-            Self::Lookup(index, options) => std::iter::once(index).chain(options).copied().collect(),
-            Self::FromBits(all) | Self::Concat(all) | Self::Call(_, all) => SmallVec::from_slice(all),
+            Self::Binary(_, a, b) | Self::InvMod(a, b) | Self::Quotient(a, b) | Self::Lookup(a, b) => {
+                smallvec![*a, *b]
+            }
+            Self::Select(a, b, c) | Self::MulMod([a, b, c]) | Self::Load([a, b, c]) => smallvec![*a, *b, *c],
+            Self::Store(steps, row) => steps.iter().chain(row).copied().collect(),
+            Self::FromBits(all)
+            | Self::Concat(all)
+            | Self::Call(_, all)
+            | Self::Table(all)
+            | Self::Memory(all) => SmallVec::from_slice(all),
         }
     }
 
@@ -69,18 +75,29 @@ impl Op {
             | Self::ToBits(a, _)
             | Self::Slice(a, _)
             | Self::Part(a, _) => update(a),
-            Self::Binary(_, a, b) | Self::InvMod(a, b) | Self::Quotient(a, b) => {
+            Self::Binary(_, a, b) | Self::InvMod(a, b) | Self::Quotient(a, b) | Self::Lookup(a, b) => {
                 [a, b].into_iter().for_each(update)
             }
-            Self::Select(a, b, c) | Self::MulMod([a, b, c]) => [a, b, c].into_iter().for_each(update),
-            Self::Lookup(index, options) => std::iter::once(index).chain(options).for_each(update),
-            Self::FromBits(all) | Self::Concat(all) | Self::Call(_, all) => all.iter_mut().for_each(update),
+            Self::Select(a, b, c) | Self::MulMod([a, b, c]) | Self::Load([a, b, c]) => {
+                [a, b, c].into_iter().for_each(update)
+            }
+            Self::Store(steps, row) => steps.iter_mut().chain(row).for_each(update),
+            Self::FromBits(all)
+            | Self::Concat(all)
+            | Self::Call(_, all)
+            | Self::Table(all)
+            | Self::Memory(all) => all.iter_mut().for_each(update),
         }
         op
     }
 
     pub fn gives_value(&self) -> bool {
-        !matches!(self, Self::Assert(..) | Self::ToBits(..) | Self::Call(..))
+        !matches!(self, Self::Assert(..) | Self::ToBits(..) | Self::Call(..)) && !self.holds_cells()
+    }
+
+    /// Whether it is a table, or a step of a memory.
+    pub fn holds_cells(&self) -> bool {
+        matches!(self, Self::Table(_) | Self::Memory(_) | Self::Load(_) | Self::Store(..))
     }
 }
 
@@ -109,6 +126,11 @@ impl Graph {
             Node { op: Op::Const(value), ty, .. } => Word::from_field(value, ty),
             _ => None,
         }
+    }
+
+    /// The cells of a `Table`, or the tables of a `Memory`. Any other node has none.
+    pub fn cells(&self, id: NodeId) -> &[NodeId] {
+        if let Op::Table(cells) | Op::Memory(cells) = &self[id].op { cells } else { &[] }
     }
 
     /// Whether an operation with this result type fails on some operands. For a `Call`, ask [`Graph::is_effect`].

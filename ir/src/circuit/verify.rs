@@ -18,7 +18,7 @@ pub fn verify(circuit: &Circuit) -> Result<(), Diagnostic> {
             check_node(graph, id, &circuit.templates[..position])
                 .map_err(|why| malformed(why).at(circuit.origins[graph[id].origin.index()].span, ""))?;
         }
-        check_ends(graph).map_err(malformed)?;
+        check_ends(graph).and_then(|()| check_chains(graph)).map_err(malformed)?;
     }
     Ok(())
 }
@@ -41,26 +41,48 @@ fn check_ends(graph: &Graph) -> Check {
     require(!ends.any(Scalar::is_big), "a parameter or a result cannot be wide or modular")
 }
 
+fn check_chains(graph: &Graph) -> Check {
+    let mut followed = vec![false; graph.nodes.len()];
+    graph.nodes.iter().try_for_each(|node| match node.op {
+        Op::Load([_, after, _]) | Op::Store([_, after], _) => require(
+            !std::mem::replace(&mut followed[after.index()], true),
+            "a step of a memory has two after it",
+        ),
+        _ => Ok(()),
+    })
+}
+
 fn check_node(graph: &Graph, id: NodeId, templates: &[Template]) -> Check {
     let node = &graph[id];
     require(node.uses().all(|used| used < id), "a node is used before it is defined")?;
-    let values = matches!(node.op, Op::Part(..)) || node.uses().all(|used| graph[used].op.gives_value());
-    require(values, "an operand is not a value")?;
+    let operands = node.op.operands();
+    let values = match node.op {
+        Op::Part(..) | Op::Memory(_) => &[],
+        Op::Lookup(..) => &operands[..1],
+        Op::Load(_) | Op::Store(..) => &operands[2..],
+        _ => &operands[..],
+    };
+    require(values.iter().all(|&used| graph[used].op.gives_value()), "an operand is not a value")?;
     if let Some(guard) = node.guard {
         require(
             graph[guard].ty == Scalar::Bool && graph[guard].op.gives_value(),
             "a guard must be a `bool`",
         )?;
         require(!matches!(node.op, Op::Call(..)), "a call takes its guard as an argument")?;
+        require(!node.op.holds_cells(), "a table or a step of a memory has no guard")?;
     }
     let ty = result_type(graph, node, templates)?;
-    require(ty == node.ty || !node.op.gives_value(), "the result is not of the stated type")
+    require(
+        ty == node.ty || !node.op.gives_value() && !matches!(node.op, Op::Table(_)),
+        "the result is not of the stated type",
+    )
 }
 
 /// The type that the node's operands give it. For a constant, a cast, `Below`, `Concat` and `Slice` that is the stated one.
 pub(super) fn result_type(graph: &Graph, node: &Node, templates: &[Template]) -> Check<Scalar> {
     let ty = |id: &NodeId| graph[*id].ty;
     let typed = |holds, ty| require(holds, "the operands are of the wrong types").map(|()| ty);
+    let is_table = |id: &NodeId| matches!(graph[*id].op, Op::Table(_));
     match &node.op {
         Op::Param(index) => graph.params.get(*index as usize).copied().ok_or("there is no such parameter"),
         Op::Const(value) => {
@@ -100,9 +122,22 @@ pub(super) fn result_type(graph: &Graph, node: &Node, templates: &[Template]) ->
                 matches!(node.ty, Scalar::Int(int) if *limit > 0 && int.contains(i128::from(*limit) - 1));
             require(fits, "the limit must be positive, and fit an integer type").map(|()| node.ty)
         }
-        Op::Lookup(index, options) => {
-            let first = ty(options.first().ok_or("a lookup needs an option")?);
-            typed(matches!(ty(index), Scalar::Int(_)) && options.iter().all(|id| ty(id) == first), first)
+        Op::Table(cells) => {
+            let first = ty(cells.first().ok_or("a table needs a cell")?);
+            typed(cells.iter().all(|id| ty(id) == first), first)
+        }
+        Op::Lookup(index, table) => typed(matches!(ty(index), Scalar::Int(_)) && is_table(table), ty(table)),
+        Op::Memory(tables) => {
+            let length = graph.cells(*tables.first().ok_or("a memory needs a table")?).len();
+            let suits = |table| is_table(table) && !ty(table).is_big() && graph.cells(*table).len() == length;
+            typed(tables.iter().all(suits), Scalar::Bool)
+        }
+        &Op::Load([memory, after, index]) => {
+            typed(is_step(graph, memory, after) && matches!(ty(&index), Scalar::Int(_)), Scalar::Bool)
+        }
+        &Op::Store([memory, after], ref row) => {
+            let fits = row.iter().map(ty).eq(graph.cells(memory).iter().map(ty));
+            typed(is_step(graph, memory, after) && after != memory && fits, Scalar::Bool)
         }
         Op::Assert(condition, _) => typed(ty(condition) == Scalar::Bool, Scalar::Bool),
         Op::ToBits(operand, _) => typed(ty(operand) == Scalar::Field, Scalar::Bool),
@@ -117,9 +152,17 @@ pub(super) fn result_type(graph: &Graph, node: &Node, templates: &[Template]) ->
                 let callee = &templates[template.index()].graph;
                 callee.results.get(*position as usize).map(|&result| callee[result].ty)
             }
+            Op::Load([memory, ..]) => graph.cells(memory).get(*position as usize).map(ty),
             _ => None,
         }
         .ok_or("there is no such part"),
+    }
+}
+
+fn is_step(graph: &Graph, memory: NodeId, step: NodeId) -> bool {
+    match graph[step].op {
+        Op::Load([own, ..]) | Op::Store([own, _], _) => own == memory,
+        ref op => step == memory && matches!(op, Op::Memory(_)),
     }
 }
 

@@ -64,6 +64,7 @@ impl Graph {
     pub fn is_wide(&self, op: &Op, ty: Scalar) -> bool {
         match *op {
             Op::Concat(_) | Op::Slice(..) => true,
+            Op::Table(_) => false,
             Op::Cast(operand) | Op::Binary(_, operand, _) => ty.is_big() || self[operand].ty.is_big(),
             _ => ty.is_big(),
         }
@@ -84,7 +85,8 @@ impl Graph {
             Op::Select(condition, then, otherwise) => {
                 return chosen(if size(condition)?.bit(0) { then } else { otherwise });
             }
-            Op::Lookup(index, ref options) => {
+            Op::Lookup(index, table) => {
+                let options = self.cells(table);
                 let option = usize::try_from(integer(index)?).ok().and_then(|index| options.get(index));
                 return option.map_or(Some(Err(FailureKind::Index)), |&option| chosen(option));
             }

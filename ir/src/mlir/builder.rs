@@ -88,6 +88,14 @@ impl<'c> Builder<'c> {
         self.define("define_global", &[("name", name), ("type", ty), ("value", value)]);
     }
 
+    /// Defines a global that has no name in the source.
+    pub fn add_global(&mut self, ty: &Type, value: &Value) -> GlobalId {
+        let id = GlobalId::new(self.names.globals.len());
+        self.names.globals.push(format!("literal.{}", id.0));
+        self.define_global(id, ty, value);
+        id
+    }
+
     /// May be called while a function is open.
     pub fn define_method(&mut self, id: MethodId, targets: &[FunctionId]) {
         let context = self.encoder.context;

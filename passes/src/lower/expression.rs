@@ -1,12 +1,15 @@
 //! Expressions, and when an array has to be copied.
 
-use zksc_base::{Type, Value};
+use zksc_base::{Type, UnaryOp, Value};
 use zksc_frontend::tree::{Builtin, Expr, ExprKind, LocalId};
 use zksc_ir::Site;
 use zksc_ir::view::{FunctionId, MethodId, OpKind, ValueId};
 
 use super::survey::{Survey, operands};
 use super::{Lowering, site_of};
+
+/// An array that is written out with this many numbers is made once, as a constant is, and not each time it is reached.
+const LARGE_LITERAL: usize = 32;
 
 /// Who else holds the storage of an array that an expression gives.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,6 +81,12 @@ impl Lowering<'_, '_> {
                 self.value(operand);
                 self.constant(Value::Int(length as i128), &expr.ty, site)
             }
+            ExprKind::Array(_)
+                if let Some(table) = literal(expr).filter(|value| scalars(value) >= LARGE_LITERAL) =>
+            {
+                let global = self.builder.add_global(&expr.ty, &table);
+                return Some((self.emit(OpKind::Global(global), &[], &expr.ty, site), Owner::Steady));
+            }
             kind => {
                 let mut operands = self.values(&operands(expr));
                 if let ExprKind::DualCall { site: name, .. } = kind {
@@ -103,6 +112,25 @@ impl Lowering<'_, '_> {
         });
         Some((value.expect("no exit leaves an expression")?, owner))
     }
+}
+
+/// The value of numbers that are written out, or of arrays of them.
+fn literal(expr: &Expr) -> Option<Value> {
+    match &expr.kind {
+        ExprKind::Literal(Value::Null | Value::String(_)) => None,
+        ExprKind::Literal(value) => Some(value.clone()),
+        ExprKind::Unary(UnaryOp::Neg, operand) => match &operand.kind {
+            ExprKind::Literal(Value::Int(value @ 0..)) if expr.ty == Type::INT => Some(Value::Int(-value)),
+            ExprKind::Literal(Value::Field(value)) => Some(Value::Field(-*value)),
+            _ => None,
+        },
+        ExprKind::Array(elements) => elements.iter().map(literal).collect::<Option<_>>().map(Value::Array),
+        _ => None,
+    }
+}
+
+fn scalars(value: &Value) -> usize {
+    if let Value::Array(elements) = value { elements.iter().map(scalars).sum() } else { 1 }
 }
 
 /// The one operation that takes an expression's operands and gives its value.

@@ -11,11 +11,11 @@ mod specialise_calls;
 mod split_assertions;
 mod sweep;
 
-pub use saturate::rules;
+pub use saturate::{rules, with_rules};
 use zksc_ir::circuit::{Circuit, Graph, Library, POSEIDON};
 
-/// The real number of constraints of a circuit, or `None` if that is past the limit.
-pub type Cost<'a> = &'a dyn Fn(&Circuit) -> Option<usize>;
+/// The real number of constraints of a circuit, or `None` if that is past the given number or the user's limit.
+pub type Cost<'a> = &'a dyn Fn(&Circuit, usize) -> Option<usize>;
 
 pub struct Pass {
     pub name: &'static str,
@@ -24,17 +24,31 @@ pub struct Pass {
     pub run: fn(Circuit, Cost<'_>) -> Circuit,
 }
 
+/// Released names of passes that are now part of `saturate`. They are still accepted for it.
+pub const ALIASES: &[&str] = &["factor-checked"];
+
+/// `saturate` runs twice: merging hides the shapes that its first half looks for, and makes work for its second.
 pub const PASSES: &[Pass] = &[
     Pass { name: "merge-calls", level: 1, run: merge::calls },
     Pass { name: "inline-calls", level: 1, run: inline_calls::run },
     Pass { name: "split-assertions", level: 1, run: split_assertions::run },
     Pass { name: "merge-inner-calls", level: 1, run: merge::calls },
+    Pass { name: "saturate", level: 2, run: saturate::implementations },
     Pass { name: "merge-arithmetic", level: 2, run: merge::arithmetic },
     Pass { name: "saturate", level: 2, run: saturate::algebra },
-    Pass { name: "factor-checked", level: 2, run: saturate::checked },
     Pass { name: "specialise-calls", level: 1, run: specialise_calls::run },
     Pass { name: "sweep", level: 1, run: sweep::run },
 ];
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    let is_last = |&at: &usize| PASSES[at + 1..].iter().all(|later| later.name != PASSES[at].name);
+    (0..PASSES.len()).filter(is_last).map(|at| PASSES[at].name)
+}
+
+/// The name that a pass has now.
+pub fn current_name(name: &str) -> &str {
+    if ALIASES.contains(&name) { "saturate" } else { name }
+}
 
 /// The circuit with each graph that has a plan rebuilt by it, or `None` if none has, which is the common and cheap case.
 fn rewrite<Plan>(
@@ -58,9 +72,14 @@ fn rewrite<Plan>(
 
 /// The candidate, if there is one and it has no more constraints than the circuit.
 fn cheaper(circuit: Circuit, candidate: Option<Circuit>, cost: Cost<'_>) -> Circuit {
-    let count = |circuit| cost(circuit).unwrap_or(usize::MAX);
-    match candidate {
-        Some(candidate) if count(&candidate) <= count(&circuit) => candidate,
-        _ => circuit,
+    let Some(candidate) = candidate else { return circuit };
+    // The circuit may be far larger, so it is counted only as far as the candidate goes.
+    match cost(&candidate, usize::MAX)
+        .unwrap_or(usize::MAX)
+        .checked_sub(1)
+        .and_then(|fewer| cost(&circuit, fewer))
+    {
+        Some(_) => circuit,
+        None => candidate,
     }
 }

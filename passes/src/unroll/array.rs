@@ -50,6 +50,11 @@ impl Array {
         Value::Array(Rc::new(Self { len, branches }))
     }
 
+    /// How many elements each of its full branches holds.
+    pub fn stride(&self) -> usize {
+        stride(self.len)
+    }
+
     pub fn get(&self, index: usize) -> &Value {
         match stride(self.len) {
             1 => &self.branches[index],

@@ -2,12 +2,15 @@
 
 use zksc_base::Span;
 use zksc_ir::circuit::OriginId;
-use zksc_ir::view::{FunctionId, MethodId};
+use zksc_ir::view::{FunctionId, FunctionKind, MethodId};
 
 use super::control::{Frame, Values};
 use super::place::Route;
 use super::value::Value;
 use super::{Flow, Stop, Unroller};
+
+/// The results of a call with known arguments are kept if it took this many steps.
+const REMEMBERED_STEPS: usize = 256;
 
 /// A call in progress.
 pub struct Activation<'a> {
@@ -54,6 +57,11 @@ impl<'a> Unroller<'a> {
         if self.active[id.index()] == 0 && self.wants_template(id) {
             return self.call_template(id, &arguments);
         }
+        let key = self.is_plain_call(id, &arguments).then(|| (id, arguments.clone()));
+        if let Some(results) = key.as_ref().and_then(|key| self.known_calls.get(key)) {
+            return Ok(results.clone());
+        }
+        let (steps, checks) = (self.budget.steps, self.scope.builder.checks);
         let (site, before) = (self.span, self.scope.builder.graph().nodes.len());
         let function = &self.view.functions[id.index()].name;
         self.scope.calls.push(Activation { site: Some(site), ..Activation::outermost(function) });
@@ -62,8 +70,19 @@ impl<'a> Unroller<'a> {
         self.span = site;
         if let Ok(results) = &results {
             self.weigh(id, self.scope.builder.graph().nodes.len() - before, &arguments, results);
+            // A check is made under the path to this call, so another call must make its own.
+            let may_keep =
+                self.budget.steps - steps >= REMEMBERED_STEPS && self.scope.builder.checks == checks;
+            let key = key.filter(|_| may_keep && results.iter().all(Value::is_known));
+            self.known_calls.extend(key.map(|key| (key, results.clone())));
         }
         results
+    }
+
+    /// Whether a call has only known scalars to work on, and so always gives the same.
+    fn is_plain_call(&self, id: FunctionId, arguments: &[Value]) -> bool {
+        arguments.iter().all(|argument| argument.is_scalar() && !matches!(argument, Value::Secret(_)))
+            && self.view.functions[id.index()].kind != FunctionKind::Dual
     }
 
     /// Unrolls the function's body.
@@ -102,12 +121,11 @@ impl<'a> Unroller<'a> {
             let callee = &this.view.functions[targets[position].index()];
             let takes_pointer =
                 this.view.schema.is_context_aware(&callee.values[callee.body.params[0].index()].ty);
-            arguments[0] = match this
-                .narrow(receiver, |this, case| target(this, case) == Some(targets[position]))?
-            {
-                pointer @ Value::Pointer(_) if !takes_pointer => this.load(&pointer, Route::indices(&[]))?,
-                object => object,
-            };
+            arguments[0] =
+                match this.narrow(receiver, |this, case| target(this, case) == Some(targets[position]))? {
+                    pointer @ Value::Pointer(_) if !takes_pointer => this.load(&pointer, Route::WHOLE)?,
+                    object => object,
+                };
             this.call(targets[position], arguments)
         };
         match targets.len() {

@@ -5,12 +5,31 @@ use std::rc::Rc;
 use ark_ff::AdditiveGroup;
 use zksc_base::{BinaryOp, ClassId, FailureKind, Field, PredicateId, Type, layout, schema};
 use zksc_ir::arith::Word;
-use zksc_ir::circuit::{Input, NodeId, Role, Scalar};
+use zksc_ir::circuit::{Builder, Input, NodeId, Role, Scalar};
 
 use super::array::Array;
 use super::place::NULL;
 use super::value::{Choice, ORDINAL, Slot, Value, scalar};
 use super::{Flow, Unroller};
+
+/// The scalars that a value is made of: new parameters, or else nodes that are given.
+#[derive(Default)]
+pub struct Scalars {
+    given: std::vec::IntoIter<NodeId>,
+    taken: Vec<NodeId>,
+}
+
+impl Scalars {
+    pub fn given(nodes: Vec<NodeId>) -> Self {
+        Self { given: nodes.into_iter(), taken: vec![] }
+    }
+
+    pub fn next(&mut self, builder: &mut Builder, ty: Scalar) -> NodeId {
+        let node = self.given.next().unwrap_or_else(|| builder.param(ty));
+        self.taken.push(node);
+        node
+    }
+}
 
 impl Unroller<'_> {
     pub(super) fn declare(&mut self, input: &schema::Input) -> Flow<Value> {
@@ -55,12 +74,12 @@ impl Unroller<'_> {
         let width = width.ok_or_else(|| self.refuse("the type of a proof input must have a fixed size"))?;
         self.reserve_input(width)?;
         self.inputs.push(Input { name: name.to_owned(), ty: ty.clone(), width, role, span: self.span });
-        let mut params = Vec::with_capacity(width);
-        Ok((self.take(ty, &mut params)?, params))
+        let mut params = Scalars::default();
+        Ok((self.take(ty, &mut params)?, params.taken))
     }
 
-    /// Makes the parameters of one value, and constrains them to its type on every path.
-    fn take(&mut self, ty: &Type, params: &mut Vec<NodeId>) -> Flow<Value> {
+    /// Makes one value of the next scalars, and constrains them to its type on every path.
+    pub(super) fn take(&mut self, ty: &Type, params: &mut Scalars) -> Flow<Value> {
         self.spend(1)?;
         Ok(match ty {
             Type::Void => Value::Absent,
@@ -71,21 +90,21 @@ impl Unroller<'_> {
             Type::Class(root) => self.take_object(*root, params)?,
             Type::Wide(_) | Type::Mod(_) => self.take_limbs(scalar(ty), params)?,
             _ => {
-                params.push(self.emit().param(scalar(ty)));
-                Value::Secret(params[params.len() - 1])
+                let node = params.next(self.emit(), scalar(ty));
+                self.lift(node)
             }
         })
     }
 
-    fn take_ordinal(&mut self, count: usize, params: &mut Vec<NodeId>) -> Value {
+    fn take_ordinal(&mut self, count: usize, params: &mut Scalars) -> Value {
         let builder = self.emit();
         builder.guard = None;
-        let param = builder.param(Scalar::Field);
-        params.push(param);
-        Value::Secret(builder.below(param, count.max(1) as u64, ORDINAL))
+        let param = params.next(builder, Scalar::Field);
+        let ordinal = builder.below(param, count.max(1) as u64, ORDINAL);
+        self.lift(ordinal)
     }
 
-    fn take_object(&mut self, root: ClassId, params: &mut Vec<NodeId>) -> Flow<Value> {
+    fn take_object(&mut self, root: ClassId, params: &mut Scalars) -> Flow<Value> {
         let family: Vec<ClassId> = self.view.schema.family(root).collect();
         let tag =
             if family.len() > 1 { self.take_ordinal(family.len(), params) } else { Value::Int(ORDINAL, 0) };
@@ -97,11 +116,11 @@ impl Unroller<'_> {
         }
         let classes = Value::Object(Rc::new(object.clone()));
         for (slot, ty) in self.slots(root) {
-            let first = params.len();
+            let first = params.taken.len();
             object.fields.push((slot, self.take(&ty, params)?));
             let active = self.instance_of(&classes, slot.0)?;
             if let Value::Secret(inactive) = self.not(&active)? {
-                for &param in &params[first..] {
+                for &param in &params.taken[first..] {
                     self.pin(param, Field::ZERO, Some(inactive), &FailureKind::DoesNotFit)?;
                 }
             }
@@ -161,9 +180,15 @@ impl Unroller<'_> {
     }
 
     /// Appends the value's scalars as fields, or zeros unless `active` holds.
-    fn flatten(&mut self, value: &Value, ty: &Type, active: &Value, out: &mut Vec<NodeId>) -> Flow {
+    pub(super) fn flatten(
+        &mut self,
+        value: &Value,
+        ty: &Type,
+        active: &Value,
+        out: &mut Vec<NodeId>,
+    ) -> Flow {
         self.spend(16)?;
-        match (value, ty) {
+        match (&self.settle(value)?, ty) {
             (Value::Absent, _) => {
                 let width = layout::width(&self.view.schema, ty).expect("the type of a proof input");
                 self.reserve(width)?;

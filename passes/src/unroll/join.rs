@@ -25,10 +25,14 @@
 //! That is right because wherever `onward` holds, it held for every earlier arrival too, so the result so far is the
 //! previous arrival's value, and the cells that are left alone are already the new one's. It takes n selections, but
 //! needs the conjunctions, so it is used only for an aggregate with many arrivals.
+//!
+//! A running sum `s`, `s + x`, `s + x + y` would put all the earlier terms in each selection. It is joined as
+//! `s + (stop[0] ? 0 : x + (stop[1] ? 0 : y))`.
 
 use std::rc::Rc;
 
-use zksc_ir::circuit::NodeId;
+use zksc_base::BinaryOp;
+use zksc_ir::circuit::{NodeId, Op, Scalar};
 
 use super::array::BRANCHES;
 use super::control::{Arrival, Values};
@@ -38,6 +42,9 @@ use super::{Flow, Unroller};
 
 /// With more arrivals than this, an aggregate is joined by the changes from each to the next.
 const FEW_ARRIVALS: usize = 4;
+
+/// With this many, a running sum is joined by its terms.
+const LONG_SUM: usize = 32;
 
 /// The conditions that tell a join's arrivals apart, each list made when it is first needed.
 struct Selectors<'j> {
@@ -74,6 +81,16 @@ impl Unroller<'_> {
         if earlier.iter().all(|value| value.is(last)) {
             return Ok(last.clone());
         }
+        if let Some(terms) = self.running_sum(column) {
+            self.find_this(selectors);
+            let zero = self.emit().zero(Scalar::Field);
+            let builder = self.emit();
+            let added = terms.into_iter().zip(&selectors.this).rfold(zero, |later, (term, &this)| {
+                let onward = builder.binary(BinaryOp::Add, term, later);
+                builder.select(this, zero, onward)
+            });
+            return self.binary(BinaryOp::Add, column[0], &self.lift(added));
+        }
         if column.len() <= FEW_ARRIVALS || last.is_scalar() {
             self.find_this(selectors);
             let mut pairs = earlier.iter().zip(&selectors.this).rev();
@@ -83,6 +100,30 @@ impl Unroller<'_> {
         self.find_onward(selectors);
         let mut steps = column.windows(2).zip(&selectors.onward[1..]);
         steps.try_fold(column[0].clone(), |sum, (pair, &onward)| self.amend(onward, pair[1], pair[0], &sum))
+    }
+
+    /// What each of many fields adds to the one before it, if they are a running sum.
+    fn running_sum(&mut self, column: &[&Value]) -> Option<Vec<NodeId>> {
+        if column.len() < LONG_SUM
+            || column.iter().any(|value| !value.is_scalar() || self.type_of(value) != Scalar::Field)
+        {
+            return None;
+        }
+        let nodes = self.nodes(column.iter().copied());
+        let builder = self.emit();
+        let added = |pair: &[NodeId]| match builder.graph()[pair[1]].op {
+            Op::Binary(BinaryOp::Add, a, b) if a == pair[0] => Some(b),
+            Op::Binary(BinaryOp::Add, a, b) if b == pair[0] => Some(a),
+            _ => None,
+        };
+        let terms: Vec<_> = nodes.windows(2).map(added).collect();
+        if terms.iter().filter(|term| term.is_none()).count() > FEW_ARRIVALS {
+            return None;
+        }
+        let term = |(term, pair): (Option<NodeId>, &[NodeId])| {
+            term.unwrap_or_else(|| builder.binary(BinaryOp::Sub, pair[1], pair[0]))
+        };
+        Some(terms.into_iter().zip(nodes.windows(2)).map(term).collect())
     }
 
     fn find_this(&mut self, selectors: &mut Selectors<'_>) {
@@ -117,6 +158,15 @@ impl Unroller<'_> {
         }
         match (new, rest) {
             (_, Value::Absent) => Ok(new.clone()),
+            (Value::Memory(_), _) | (_, Value::Memory(_)) => {
+                match self.amend_memory(condition, [new, old, rest])? {
+                    Some(memory) => Ok(memory),
+                    None => {
+                        let (new, rest) = (self.settle(new)?, self.settle(rest)?);
+                        self.select(condition, &new, &rest)
+                    }
+                }
+            }
             (Value::Array(new), Value::Array(rest)) => {
                 self.spend(BRANCHES / 2)?;
                 new.rebuild(|at| {
@@ -142,33 +192,32 @@ impl Unroller<'_> {
         }
     }
 
-    /// The option at a secret index that is in range.
-    pub(super) fn lookup(&mut self, index: NodeId, options: &[&Value]) -> Flow<Value> {
-        // A lookup's options take as much room as this many nodes.
+    /// The options as one value, which has a table wherever they differ.
+    pub(super) fn tabulate(&mut self, options: &[&Value]) -> Flow<Value> {
+        // A table's cells take as much room as this many nodes.
         self.budget.other_nodes += options.len() / 12;
         self.spend(options.len())?;
         let Some(&first) = options.iter().find(|option| !matches!(option, Value::Absent)) else {
             return Ok(Value::Absent);
         };
-        let options: Vec<&Value> = options
-            .iter()
-            .map(|&option| if matches!(option, Value::Absent) { first } else { option })
-            .collect();
-        match first {
-            _ if options.iter().all(|option| option.is(first)) => Ok(first.clone()),
+        let options =
+            options.iter().map(|&option| if matches!(option, Value::Absent) { first } else { option });
+        if options.clone().all(|option| option.is(first)) {
+            return Ok(first.clone());
+        }
+        let options = options.map(|option| self.settle(option)).collect::<Flow<Vec<_>>>()?;
+        let options: Vec<&Value> = options.iter().collect();
+        match options[0] {
             Value::Array(array) => array.rebuild(|at| {
                 let branches: Vec<&Value> =
                     options.iter().map(|option| &option.array().branches[at]).collect();
-                self.lookup(index, &branches)
+                self.tabulate(&branches)
             }),
-            Value::Object(_) | Value::Pointer(_) => {
-                self.combine(&options, |this, parts| this.lookup(index, parts))
-            }
+            Value::Object(_) | Value::Pointer(_) => self.combine(&options, Self::tabulate),
             Value::Text(_) => Err(self.refuse("a string on the prove side must be known at compile time")),
             _ => {
                 let nodes = self.nodes(options);
-                let node = self.emit().lookup(index, &nodes);
-                Ok(self.lift(node))
+                Ok(Value::Secret(self.emit().table(&nodes)))
             }
         }
     }

@@ -22,7 +22,7 @@ const MAX_DEPTH: usize = 40_000;
 
 pub struct Budget {
     scale: usize,
-    steps: usize,
+    pub steps: usize,
     /// The scalars of all inputs and witnesses.
     inputs: usize,
     /// The nodes of every graph but the one being built.

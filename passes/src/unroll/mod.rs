@@ -21,23 +21,28 @@ mod input;
 mod intrinsic;
 mod join;
 mod limit;
+mod memory;
 mod object;
 mod operation;
 mod path;
 mod place;
 mod template;
 mod value;
+mod versions;
 mod wide;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use zksc_base::{Diagnostic, PredicateId, Span};
 use zksc_ir::circuit::{Builder, Circuit, Input, Library, NodeId, OriginId};
 use zksc_ir::view::{Function, FunctionId, FunctionKind, View};
 
 use self::bound::Bounds;
 use self::call::Activation;
-use self::control::Exits;
+use self::control::{Exits, Values};
 use self::limit::{Budget, Excess};
+use self::memory::{Memories, Recent, Site};
 use self::path::{PathId, Paths};
+use self::place::Tables;
 use self::template::{Choices, Templates};
 use self::value::Value;
 
@@ -50,22 +55,37 @@ pub fn unroll(prove: &View, predicate: PredicateId, max_constraints: usize) -> R
             Diagnostic::error(format!("predicate `{}` has no body", declared.name)).at(declared.span, "")
         );
     };
-    let run = |templated| {
-        let mut unroller = Unroller::new(prove, predicate, max_constraints, templated);
+    let run = |templated, allowed| {
+        let mut unroller = Unroller::new(prove, predicate, max_constraints, templated, allowed);
         match unroller.predicate(body) {
             Ok(()) | Err(Stop::Left) => Ok(unroller),
-            Err(Stop::Refused(diagnostic)) => Err(*diagnostic),
-            Err(Stop::Exceeded(excess)) => Err(excess.explain(&declared.name, max_constraints)),
+            Err(Stop::Refused(diagnostic)) => Err((*diagnostic, unroller.memories.is_used)),
+            Err(Stop::Exceeded(excess)) => {
+                Err((excess.explain(&declared.name, max_constraints), unroller.memories.is_used))
+            }
         }
     };
     // Only running a function shows that it is large, and by then that call is inlined. So if there turn out to be
     // more calls, a second run makes templates from the start.
-    let mut unroller = run(None)?;
-    let repeated = std::mem::take(&mut unroller.templates.repeated);
-    if !repeated.is_empty() {
+    let with_templates = |allowed: Option<FxHashSet<Site>>| {
+        let mut unroller = run(None, allowed.clone())?;
+        let repeated = std::mem::take(&mut unroller.templates.repeated);
+        if repeated.is_empty() {
+            return Ok(unroller);
+        }
         drop(unroller);
-        unroller = run(Some(repeated))?;
-    }
+        run(Some(repeated), allowed)
+    };
+    // Likewise for memories. A cell that selectors leave known is a secret in one, which can cost a loop its bound.
+    let unroller = match with_templates(None).map(|unroller| (unroller.memories.worthwhile(), unroller)) {
+        Ok((None, unroller)) => unroller,
+        Ok((allowed, unroller)) => {
+            drop(unroller);
+            with_templates(allowed).map_err(|refusal| refusal.0)?
+        }
+        Err((refusal, true)) => with_templates(Some(FxHashSet::default())).map_err(|_| refusal)?,
+        Err((refusal, false)) => return Err(refusal),
+    };
     let main = unroller.scope.builder.finish(vec![]);
     Ok(unroller.library.finish(declared.name.clone(), unroller.inputs, main))
 }
@@ -87,6 +107,8 @@ struct Unroller<'a> {
     inputs: Vec<Input>,
     globals: Vec<Option<Value>>,
     templates: Templates,
+    memories: Memories,
+    known_calls: FxHashMap<(FunctionId, Values), Values>,
     bounds: Bounds,
     budget: Budget,
     /// For each function, how many calls to it are in progress.
@@ -106,6 +128,8 @@ struct Scope<'a> {
     heap: Value,
     allocated: usize,
     exits: Exits,
+    tables: Tables,
+    recent: Recent,
     calls: Vec<Activation<'a>>,
 }
 
@@ -115,7 +139,18 @@ impl<'a> Scope<'a> {
         let path = guard.map_or(PathId::ALWAYS, |guard| paths.extend(PathId::ALWAYS, guard));
         let calls = vec![Activation::outermost(function)];
         let (heap, exits) = (place::empty_heap(), Exits::default());
-        Self { builder, paths, root: path, path, heap, allocated: 0, exits, calls }
+        Self {
+            builder,
+            paths,
+            root: path,
+            path,
+            heap,
+            allocated: 0,
+            exits,
+            tables: Tables::default(),
+            recent: vec![],
+            calls,
+        }
     }
 
     fn is_in_branch(&self) -> bool {
@@ -129,6 +164,7 @@ impl<'a> Unroller<'a> {
         predicate: PredicateId,
         max_constraints: usize,
         templated: Option<Choices>,
+        allowed: Option<FxHashSet<Site>>,
     ) -> Self {
         let declared = view.schema.predicate(predicate);
         Self {
@@ -138,6 +174,8 @@ impl<'a> Unroller<'a> {
             inputs: vec![],
             globals: vec![None; view.globals.len()],
             templates: Templates::new(templated),
+            memories: Memories { allowed, ..Memories::default() },
+            known_calls: FxHashMap::default(),
             bounds: Bounds::new(view),
             budget: Budget::new(max_constraints),
             active: vec![0; view.functions.len()],

@@ -75,7 +75,7 @@ impl Unroller<'_> {
         let passed = self.is_among(value, passes)?;
         self.require(&passed, FailureKind::Downcast)?;
         match self.narrow(value, passes)? {
-            pointer @ Value::Pointer(_) if !nullable => self.load(&pointer, Route::indices(&[])),
+            pointer @ Value::Pointer(_) if !nullable => self.load(&pointer, Route::WHOLE),
             narrowed => Ok(narrowed),
         }
     }
@@ -131,6 +131,10 @@ impl Unroller<'_> {
         self.spend(1)?;
         match (left, right) {
             _ if left.is(right) => Ok(Value::Bool(true)),
+            (Value::Memory(_), _) | (_, Value::Memory(_)) => {
+                let (left, right) = (self.settle(left)?, self.settle(right)?);
+                self.equal(&left, &right)
+            }
             (Value::Array(left), Value::Array(right)) => {
                 left.branches.iter().zip(&right.branches).try_fold(Value::Bool(true), |all, (left, right)| {
                     let same = self.equal(left, right)?;

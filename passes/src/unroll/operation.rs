@@ -33,8 +33,14 @@ impl<'a> Unroller<'a> {
     fn plain(&mut self, frame: &Frame<'a>, op: &'a Op) -> Flow<Value> {
         let type_of = |id: &ValueId| &frame.function.values[id.index()].ty;
         let result = op.results.first().map_or(&Type::Void, type_of);
-        let field = |this: &Self, position, indices| match type_of(&op.operands[0]) {
-            Type::Class(class) => Route { field: Some(this.slot(*class, position)), indices },
+        let (whole, schema) = (op.operands.first().map_or(&Type::Void, type_of), &self.view.schema);
+        let contents = if let Type::Ref(contents) = whole { contents } else { whole };
+        let field = |this: &Self, position, indices| match *whole {
+            Type::Class(class) => Route {
+                field: Some(this.slot(class, position)),
+                ty: &schema.class(class).fields[position].ty,
+                indices,
+            },
             _ => unreachable!("the verifier has checked that this is an object"),
         };
         let operands = frame.all(&op.operands);
@@ -64,9 +70,11 @@ impl<'a> Unroller<'a> {
             (OpKind::Repeat, [element], Type::Array(_, len)) => {
                 self.spend(BRANCHES).map(|()| Array::repeat(element, *len))
             }
-            (OpKind::Extract, [array, indices @ ..], _) => self.read(array, Route::indices(indices)),
+            (OpKind::Extract, [array, indices @ ..], _) => {
+                self.read(array, Route::indices(contents, indices))
+            }
             (OpKind::Insert, [array, new, indices @ ..], _) => {
-                self.write(array, Route::indices(indices), new, &Value::Bool(true))
+                self.write(array, Route::indices(contents, indices), new, &Value::Bool(true))
             }
 
             (OpKind::New(class), fields, _) => self.construct(*class, fields),
@@ -80,9 +88,11 @@ impl<'a> Unroller<'a> {
                 self.store(object, field(self, *position, indices), new).map(nothing)
             }
             (OpKind::NewRef, [contents], _) => self.allocate(contents.clone()),
-            (OpKind::Load, [reference, indices @ ..], _) => self.load(reference, Route::indices(indices)),
+            (OpKind::Load, [reference, indices @ ..], _) => {
+                self.load(reference, Route::indices(contents, indices))
+            }
             (OpKind::Store, [reference, new, indices @ ..], _) => {
-                self.store(reference, Route::indices(indices), new).map(nothing)
+                self.store(reference, Route::indices(contents, indices), new).map(nothing)
             }
 
             (OpKind::Assert(message), [condition], _) => {
@@ -95,7 +105,7 @@ impl<'a> Unroller<'a> {
 
             (OpKind::Poseidon, inputs, _) => self.poseidon(inputs),
             (OpKind::ToBits, [operand], Type::Array(_, count)) => self.split_bits(operand, *count),
-            (OpKind::FromBits, [bits], _) => self.pack_bits(bits.array()),
+            (OpKind::FromBits, [bits], _) => self.settle(bits).and_then(|bits| self.pack_bits(bits.array())),
             (OpKind::MulMod, [a, b, modulus], _) => self.modulo([a, b, modulus], Self::mul_mod),
             (OpKind::InvMod, [a, modulus], _) => self.modulo([a, modulus], Self::inv_mod),
             (OpKind::PowMod, [base, exponent, modulus], _) => {
@@ -104,9 +114,9 @@ impl<'a> Unroller<'a> {
             (OpKind::Pow, [base, exponent], _) => {
                 self.power(base, exponent, |this, a, b| this.binary(BinaryOp::Mul, a, b))
             }
-            (&OpKind::FromBytes { big_endian }, [bytes], _) => {
-                self.join_bytes(bytes.array(), big_endian, scalar(result))
-            }
+            (&OpKind::FromBytes { big_endian }, [bytes], _) => self
+                .settle(bytes)
+                .and_then(|bytes| self.join_bytes(bytes.array(), big_endian, scalar(result))),
             (&OpKind::ToBytes { big_endian }, [number], Type::Array(_, count)) => {
                 self.split_bytes(number, big_endian, *count)
             }

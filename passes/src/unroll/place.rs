@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use zksc_base::{BinaryOp, FailureKind, IntType};
+use rustc_hash::FxHashMap;
+use zksc_base::{BinaryOp, FailureKind, IntType, Type};
 
 use super::array::{self, Array, BRANCHES};
 use super::value::{Choice, Slot, Value};
@@ -11,22 +12,37 @@ use super::{Flow, Unroller};
 /// The address of `null`, which no allocation has.
 pub const NULL: u32 = 0;
 const HEAP_CELLS: usize = 1 << 24;
+const KEPT_TABLES: usize = 4096;
 
 /// The heap is an array, so that it is joined like any other value.
 pub fn empty_heap() -> Value {
     Array::repeat(&Value::Absent, HEAP_CELLS)
 }
 
+/// For an array and the known indices that follow a secret one: the array again, which keeps its address in use, and
+/// what [`Unroller::tabulate`] made of it.
+pub type Tables = FxHashMap<(*const Array, Vec<Value>), (Value, Value)>;
+
 /// The way from a value to a part of it: a field, if any, and then checked indices.
 #[derive(Clone, Copy)]
 pub struct Route<'r> {
     pub field: Option<Slot>,
+    /// Of what the indices start from.
+    pub ty: &'r Type,
     pub indices: &'r [Value],
 }
 
 impl<'r> Route<'r> {
-    pub fn indices(indices: &'r [Value]) -> Self {
-        Self { field: None, indices }
+    pub const WHOLE: Self = Self::indices(&Type::Void, &[]);
+
+    pub const fn indices(ty: &'r Type, indices: &'r [Value]) -> Self {
+        Self { field: None, ty, indices }
+    }
+
+    /// The first index, and the way on from there.
+    fn split(self) -> Option<(&'r Value, Self)> {
+        let (index, rest) = self.indices.split_first()?;
+        Some((index, Self::indices(self.ty.element()?, rest)))
     }
 }
 
@@ -49,19 +65,42 @@ impl Unroller<'_> {
             (Value::Object(object), Some(slot)) => object.field(slot),
             _ => whole,
         };
-        let (Value::Array(array), Some((index, rest))) = (whole, route.indices.split_first()) else {
+        let (Value::Array(_) | Value::Memory(_), Some((index, rest))) = (whole, route.split()) else {
             return Ok(whole.clone());
         };
-        match *index {
-            Value::Int(_, index) => self.read(array.get(index as usize), Route::indices(rest)),
-            _ => {
-                self.reserve(array.len)?;
-                let parts = array.iter().map(|element| self.read(element, Route::indices(rest)));
-                let parts = parts.collect::<Flow<Vec<Value>>>()?;
-                let index = self.node(index);
-                self.lookup(index, &parts.iter().collect::<Vec<_>>())
+        let key = match (whole, index) {
+            (Value::Array(array), &Value::Int(_, index)) => {
+                return self.read(array.get(index as usize), rest);
             }
-        }
+            (Value::Array(array), _) => (Rc::as_ptr(array), rest.indices.to_vec()),
+            _ => (std::ptr::null(), vec![]),
+        };
+        let tables = match self.scope.tables.get(&key) {
+            Some(known) => known.1.clone(),
+            None => {
+                if let Some(version) = self.as_memory(whole, route, false)? {
+                    return self.read_memory(version, route.indices);
+                }
+                let array = whole.array();
+                self.reserve(array.len)?;
+                let parts =
+                    array.iter().map(|element| self.read(element, rest)).collect::<Flow<Vec<Value>>>()?;
+                let tables = self.tabulate(&parts.iter().collect::<Vec<_>>())?;
+                if self.scope.tables.len() == KEPT_TABLES {
+                    self.scope.tables.clear();
+                }
+                self.scope.tables.insert(key, (whole.clone(), tables.clone()));
+                tables
+            }
+        };
+        let index = self.node(index);
+        self.substitute(&tables, &mut |this, node| match this.scope.builder.graph().cells(node) {
+            [] => Value::Secret(node),
+            _ => {
+                let cell = this.emit().lookup(index, node);
+                this.lift(cell)
+            }
+        })
     }
 
     /// `whole` with `new` at the end of the route, if `condition` holds.
@@ -76,14 +115,15 @@ impl Unroller<'_> {
             let mut object = whole.choice().clone();
             self.spend(4 + object.size())?;
             for (_, field) in object.fields.iter_mut().filter(|entry| entry.0 == slot) {
-                *field = self.write(field, Route::indices(route.indices), new, condition)?;
+                *field = self.write(field, Route { field: None, ..route }, new, condition)?;
             }
             return Ok(Value::Object(Rc::new(object)));
         }
-        let Some((index, rest)) = route.indices.split_first() else {
-            return self.choose(condition, new, whole);
-        };
-        let (array, rest) = (whole.array(), Route::indices(rest));
+        let Some((index, rest)) = route.split() else { return self.choose(condition, new, whole) };
+        if let Some(version) = self.as_memory(whole, route, true)? {
+            return self.write_memory(version, route.indices, new, condition).map(Value::Memory);
+        }
+        let array = whole.array();
         if let Value::Int(_, index) = *index {
             let element = self.write(array.get(index as usize), rest, new, condition)?;
             return self.replace(array, index as usize, element);

@@ -94,6 +94,7 @@ impl Unroller<'_> {
                 Some(Value::Secret(node)) => secrets.push(self.scope.builder.ty(*node)),
                 Some(Value::Array(array)) => values.extend(&array.branches),
                 Some(Value::Object(object)) => values.extend(object.fields.iter().map(|field| &field.1)),
+                Some(Value::Memory(_)) => return None,
                 Some(_) => {}
             }
         }
@@ -172,7 +173,7 @@ impl Unroller<'_> {
     /// The values with each secret replaced by its position, and the secrets.
     fn abstracted(&mut self, values: &[Value]) -> Flow<(Values, Vec<NodeId>)> {
         let mut secrets = vec![];
-        let mut number = |_: &Self, node| {
+        let mut number = |_: &mut Self, node| {
             secrets.push(node);
             Value::Secret(NodeId::new(secrets.len() - 1))
         };
@@ -180,21 +181,30 @@ impl Unroller<'_> {
         Ok((shape, secrets))
     }
 
-    fn substitute(&mut self, value: &Value, change: &mut dyn FnMut(&Self, NodeId) -> Value) -> Flow<Value> {
-        match value {
+    /// The value with each secret changed, and no memory left in it.
+    pub(super) fn substitute(
+        &mut self,
+        value: &Value,
+        change: &mut dyn FnMut(&mut Self, NodeId) -> Value,
+    ) -> Flow<Value> {
+        match &self.settle(value)? {
             Value::Secret(node) => Ok(change(self, *node)),
             Value::Array(array) => {
                 self.spend(BRANCHES)?;
                 array.rebuild(|at| self.substitute(&array.branches[at], change))
             }
-            Value::Object(object) => {
+            Value::Object(object) | Value::Pointer(object) => {
                 self.spend(8 + 2 * object.size())?;
                 let mut copy = (**object).clone();
                 let cases = copy.cases.iter_mut().map(|case| &mut case.1);
                 for part in cases.chain(copy.fields.iter_mut().map(|field| &mut field.1)) {
                     *part = self.inside_object(|this| this.substitute(part, change))?;
                 }
-                Ok(Value::Object(Rc::new(copy)))
+                Ok(if matches!(value, Value::Object(_)) {
+                    Value::Object(Rc::new(copy))
+                } else {
+                    Value::Pointer(Rc::new(copy))
+                })
             }
             _ => Ok(value.clone()),
         }

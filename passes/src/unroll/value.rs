@@ -9,6 +9,7 @@ use zksc_ir::circuit::{NodeId, Scalar};
 
 use super::Unroller;
 use super::array::Array;
+use super::versions::VersionId;
 
 /// The type of an enumerator's position.
 pub const ORDINAL: IntType = IntType::U32;
@@ -27,6 +28,8 @@ pub enum Value {
     Secret(NodeId),
     Text(Rc<String>),
     Array(Rc<Array>),
+    /// An array whose cells are in a memory.
+    Memory(VersionId),
     /// An object that is not context-aware, or the contents of one that is. Its cases are classes.
     Object(Rc<Choice>),
     /// A reference or a context-aware object. Its cases are heap addresses, and it has no fields.
@@ -91,6 +94,21 @@ impl Value {
 
     pub fn is_scalar(&self) -> bool {
         matches!(self, Self::Bool(_) | Self::Int(..) | Self::Field(_) | Self::Big(_) | Self::Secret(_))
+    }
+
+    /// Whether it is plain data with no secret in it.
+    pub fn is_known(&self) -> bool {
+        let mut pending = vec![self];
+        while let Some(value) = pending.pop() {
+            match value {
+                Self::Secret(_) | Self::Memory(_) | Self::Pointer(_) => return false,
+                Self::Array(array) => pending.extend(array.branches.chunk_by(Self::is).map(|run| &run[0])),
+                Self::Object(object) if object.cases.len() > 1 => return false,
+                Self::Object(object) => pending.extend(object.fields.iter().map(|field| &field.1)),
+                _ => {}
+            }
+        }
+        true
     }
 
     /// Whether the two are plainly the same, found without looking inside either.

@@ -6,6 +6,7 @@ use zksc_ir::arith::Word;
 use zksc_ir::circuit::{Builder, NodeId, Op, Scalar};
 
 use super::array::Array;
+use super::input::Scalars;
 use super::value::Value;
 use super::{Flow, Unroller};
 
@@ -56,6 +57,9 @@ impl Unroller<'_> {
         let inverts =
             matches!((&op, ty), (Op::InvMod(..), _) | (Op::Binary(BinaryOp::Div, ..), Scalar::Mod(_)));
         self.spend(if is_known && inverts { bits * bits / 256 } else { 0 } + bits / 16)?;
+        if let Some(Err(kind)) = self.scope.builder.compute(&op, ty).filter(|_| is_known) {
+            return Err(self.fail(kind));
+        }
         let node = self.emit().add(op, ty);
         Ok(self.lift(node))
     }
@@ -68,19 +72,20 @@ impl Unroller<'_> {
         }
     }
 
-    /// Makes the parameters of a wide or modular input, and constrains them to its type on every path.
-    pub(super) fn take_limbs(&mut self, ty: Scalar, params: &mut Vec<NodeId>) -> Flow<Value> {
+    /// Makes a wide or modular number of the next scalars, and constrains them to its type on every path.
+    pub(super) fn take_limbs(&mut self, ty: Scalar, params: &mut Scalars) -> Flow<Value> {
         self.spend(ty.bits() / 16)?;
         let builder = self.emit();
         builder.guard = None;
         let limb = |bits: usize| {
-            params.push(builder.param(Scalar::Field));
-            builder.cast(params[params.len() - 1], Scalar::Wide(bits as u16))
+            let limb = params.next(builder, Scalar::Field);
+            builder.cast(limb, Scalar::Wide(bits as u16))
         };
         let limbs: Vec<_> = layout::limb_bits(ty.bits()).into_iter().map(limb).collect();
         let whole =
             if let [only] = limbs[..] { only } else { builder.add(Op::Concat(limbs.into()), as_wide(ty)) };
-        Ok(Value::Secret(builder.cast(whole, ty)))
+        let number = builder.cast(whole, ty);
+        Ok(self.lift(number))
     }
 
     /// The fields that a scalar of any type flattens to.

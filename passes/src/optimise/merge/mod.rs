@@ -41,17 +41,23 @@ enum Kind {
 const MIN_BITS: u8 = 4;
 
 pub fn calls(circuit: Circuit, cost: Cost<'_>) -> Circuit {
-    merge(circuit, cost, |graph, id| match graph[id].op {
+    let candidate = merged(&circuit, |graph, id| match graph[id].op {
         Op::Call(template, _) => Some(Kind::Call(template)),
         _ => None,
-    })
+    });
+    cheaper(circuit, candidate, cost)
+}
+
+pub fn arithmetic(circuit: Circuit, cost: Cost<'_>) -> Circuit {
+    let candidate = of_arithmetic(&circuit);
+    cheaper(circuit, candidate, cost)
 }
 
 /// Merges the operations on integers that need a range check or a decomposition into bits.
-pub fn arithmetic(circuit: Circuit, cost: Cost<'_>) -> Circuit {
+pub fn of_arithmetic(circuit: &Circuit) -> Option<Circuit> {
     use BinaryOp::*;
     let is_wide = |ty| matches!(ty, Scalar::Int(int) if int.bits >= MIN_BITS);
-    merge(circuit, cost, |graph, id| match graph[id].op {
+    merged(circuit, |graph, id| match graph[id].op {
         Op::Binary(op, left, right) if is_wide(graph[left].ty) => {
             let constant = graph.constant(right).map(|word| word.to_field());
             let kind = |constant| Some(Kind::Binary(op, graph[left].ty, graph[right].ty, constant));
@@ -70,8 +76,8 @@ pub fn arithmetic(circuit: Circuit, cost: Cost<'_>) -> Circuit {
     })
 }
 
-fn merge(circuit: Circuit, cost: Cost<'_>, kind: impl Fn(&Graph, NodeId) -> Option<Kind>) -> Circuit {
-    let callees = Callees::new(&circuit);
+fn merged(circuit: &Circuit, kind: impl Fn(&Graph, NodeId) -> Option<Kind>) -> Option<Circuit> {
+    let callees = Callees::new(circuit);
     let plan = |graph: &Graph| {
         let branches =
             graph.nodes.iter().any(|node| node.guard.is_some() || matches!(node.op, Op::Select(..)));
@@ -81,8 +87,7 @@ fn merge(circuit: Circuit, cost: Cost<'_>, kind: impl Fn(&Graph, NodeId) -> Opti
         let candidates = possible.then(|| demand::find(graph, &callees, |id| kind(graph, id)))?;
         Groups::form(graph, candidates)
     };
-    let candidate = rewrite(&circuit, plan, build);
-    cheaper(circuit, candidate, cost)
+    rewrite(circuit, plan, build)
 }
 
 /// Copies the graph in an order that puts each merged node after the operands of all its members.

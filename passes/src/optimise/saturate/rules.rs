@@ -3,10 +3,11 @@
 //! `?c` and `?d` stand for `bool`s. The other variables have one type, which the rule's domain must admit, and every
 //! rule has `?a`. There is no blanket associativity or distributivity: those drown the useful forms.
 
-use egg::{ConditionalApplier, EGraph, Id, Pattern, Rewrite, Subst, Var};
+use egg::{ConditionalApplier, Id, Pattern, Rewrite, Subst, Var};
 use zksc_ir::circuit::Scalar;
 
-use super::term::{Term, Typing};
+use super::analysis::{EGraph, Knowledge};
+use super::term::Term;
 
 /// The types of `?a` for which a rule holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,7 +17,6 @@ pub enum Domain {
     /// `bool`s and integers.
     Bits,
     Integer,
-    Unsigned,
     Field,
     /// Integers and fields.
     Number,
@@ -25,7 +25,6 @@ pub enum Domain {
 impl Domain {
     pub fn admits(self, ty: Scalar) -> bool {
         match (self, ty) {
-            (Self::Unsigned, Scalar::Int(int)) => !int.signed,
             (Self::Any, _)
             | (Self::Bool | Self::Bits, Scalar::Bool)
             | (Self::Bits | Self::Integer | Self::Number, Scalar::Int(_))
@@ -35,7 +34,7 @@ impl Domain {
     }
 }
 
-/// Both sides fail on the same values, and are equal on the rest.
+/// Neither side can fail, and they are equal.
 #[derive(Clone, Copy, Debug)]
 pub struct Rule {
     pub domain: Domain,
@@ -48,12 +47,11 @@ const fn rule(domain: Domain, left: &'static str, right: &'static str) -> Rule {
 }
 
 impl Rule {
-    pub(super) fn compile(&self) -> Rewrite<Term, Typing> {
+    pub(super) fn compile(&self) -> Rewrite<Term, Knowledge> {
         let pattern = |text: &str| text.parse::<Pattern<Term>>().expect("the tests parse every rule");
         let (domain, typed): (Domain, Var) = (self.domain, "?a".parse().expect("it is a variable"));
-        let condition = move |egraph: &mut EGraph<Term, Typing>, _: Id, found: &Subst| {
-            domain.admits(egraph[found[typed]].data.ty)
-        };
+        let condition =
+            move |egraph: &mut EGraph, _: Id, found: &Subst| domain.admits(egraph[found[typed]].data.info.ty);
         let applier = ConditionalApplier { condition, applier: pattern(self.right) };
         Rewrite::new(format!("{self:?}"), pattern(self.left), applier).expect("the left binds every variable")
     }
@@ -157,19 +155,4 @@ pub const ALGEBRA: &[Rule] = &[
     // a < b | a == b = !(b < a), and a < b | b < a = !(a == b)
     rule(Integer, "(or (lt ?a ?b) (eq ?a ?b))", "(not (lt ?b ?a))"),
     rule(Integer, "(or (lt ?a ?b) (lt ?b ?a))", "(not (eq ?a ?b))"),
-];
-
-/// For checked sums and products. A variable may stand for something that fails, so both sides must have the same ones.
-///
-/// Without a sign, every part of a sum of products is at most the whole, so one check of the whole does for them all.
-/// It is done in the field: `a + b` alone may overflow where `x` is zero.
-#[rustfmt::skip]
-pub const CHECKED: &[Rule] = &[
-    // a ∘ b = b ∘ a
-    rule(Unsigned, "(add ?a ?b)", "(add ?b ?a)"),
-    rule(Unsigned, "(mul ?a ?b)", "(mul ?b ?a)"),
-    // a·x + b·x = (a + b)·x
-    rule(Unsigned, "(add (mul ?a ?x) (mul ?b ?x))", "(narrow (mul (add (widen ?a) (widen ?b)) (widen ?x)) ?x)"),
-    // y + a·x + b·x = y + (a·x + b·x)
-    rule(Unsigned, "(add (add ?y (mul ?a ?x)) (mul ?b ?x))", "(add ?y (add (mul ?a ?x) (mul ?b ?x)))"),
 ];

@@ -1,52 +1,85 @@
-//! The language that egg rewrites, and the types of its terms.
+//! The language that egg rewrites.
 
-use egg::{Analysis, DidMerge, EGraph, FromOp, Id, Language};
-use zksc_base::{BinaryOp, UnaryOp};
-use zksc_ir::circuit::{BINARY_NAMES, Builder, NodeId, Scalar};
+use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+use egg::{FromOp, Id, Language};
+use smallvec::SmallVec;
+use zksc_base::{BinaryOp, Field, UnaryOp};
+use zksc_ir::circuit::{BINARY_NAMES, Scalar};
+
+use super::shift::Shift;
+use super::tabulated::Tabulated;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Operator {
-    /// A node outside the region, by its position among those. A constant's value is left out, so that more regions
-    /// have one shape.
+    /// A node outside the region, by its position among those.
     Leaf(usize, Info),
-    Bool(bool),
+    /// The one leaf that a region of tables depends on, which is the first. It is below this number.
+    Variable(usize, Scalar),
+    Const(Field, Scalar),
+    /// A table that is all constants.
+    Constants(Arc<[Field]>, Scalar),
     Unary(UnaryOp),
     Binary(BinaryOp),
     Select,
-    /// A cast to `field`.
-    Widen,
-    /// A cast of the first operand to the type of the second.
-    Narrow,
+    Cast(Scalar),
+    Below(u64, Scalar),
+    Lookup,
+    Assert,
+
+    /// Needs its operands built. A region's root has the values that are used outside it, and its `Checks`.
+    Results,
+    /// Fails where one of its operands does.
+    Checks,
+    /// A function of its operand, from a table.
+    Tabulated(Arc<Tabulated>),
+    /// As a field: this constant, plus each operand times its weight.
+    Linear(i128, Arc<[i128]>),
+    /// Fails unless the first operand, a `Linear` that is in the first range, is in each other range whose guard holds.
+    /// Those guards are the other operands.
+    Bounds(Arc<[[i128; 2]]>),
+    /// Of a table by an amount.
+    Shift(Arc<Shift>),
+    /// One of the cells that a `Shift` gives.
+    Shifted(usize),
+    /// A table as a memory, for this many reads.
+    Memory(usize),
+    /// Of a `Memory`, at an index.
+    Load,
 }
 
-impl Operator {
-    fn arity(self) -> usize {
-        match self {
-            Self::Leaf(..) | Self::Bool(_) => 0,
-            Self::Unary(_) | Self::Widen => 1,
-            Self::Binary(_) | Self::Narrow => 2,
-            Self::Select => 3,
-        }
-    }
-}
-
+/// An operation that has a guard takes it as a last operand.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Term {
     pub operator: Operator,
-    operands: [Id; 3],
+    pub is_guarded: bool,
+    children: SmallVec<[Id; 4]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Info {
     pub ty: Scalar,
     pub constant: bool,
+    /// How many cells it has, if it is a table.
+    pub cells: usize,
 }
 
 impl Term {
-    pub fn new(operator: Operator, children: &[Id]) -> Self {
-        let mut operands = [Id::from(0); 3];
-        operands[..children.len()].copy_from_slice(children);
-        Self { operator, operands }
+    pub fn new(operator: Operator, operands: &[Id]) -> Self {
+        Self { operator, is_guarded: false, children: operands.into() }
+    }
+
+    pub fn under(mut self, guard: Option<Id>) -> Self {
+        self.children.extend(guard);
+        Self { is_guarded: guard.is_some(), ..self }
+    }
+
+    pub fn operands(&self) -> &[Id] {
+        &self.children[..self.children.len() - usize::from(self.is_guarded)]
+    }
+
+    pub fn guard(&self) -> Option<Id> {
+        self.children.last().copied().filter(|_| self.is_guarded)
     }
 
     pub fn renamed(&self, ids: &[Id]) -> Self {
@@ -54,35 +87,40 @@ impl Term {
     }
 
     pub fn info(&self, of: impl Fn(Id) -> Info) -> Info {
-        use BinaryOp::*;
+        use Operator::*;
         let ty = match self.operator {
-            Operator::Leaf(_, info) => return info,
-            Operator::Bool(_) | Operator::Binary(Eq | Ne | Lt | Le | Gt | Ge) => Scalar::Bool,
-            Operator::Widen => Scalar::Field,
-            Operator::Unary(_) | Operator::Binary(_) => of(self.operands[0]).ty,
-            Operator::Select | Operator::Narrow => of(self.operands[1]).ty,
+            Leaf(_, info) => return info,
+            Variable(_, ty) => return Info { ty, constant: false, cells: 0 },
+            Constants(ref cells, ty) => return Info { ty, constant: true, cells: cells.len() },
+            Const(_, ty) | Cast(ty) | Below(_, ty) => ty,
+            Tabulated(ref table) => table.ty,
+            Binary(op) => of(self.children[0]).ty.result_of(op),
+            Unary(_) | Shift(_) | Shifted(_) | Memory(_) | Load => of(self.children[0]).ty,
+            Select | Lookup => of(self.children[1]).ty,
+            Linear(..) => Scalar::Field,
+            Assert | Results | Checks | Bounds(_) => Scalar::Bool,
         };
-        Info { ty, constant: self.all(|child| of(child).constant) }
+        Info { ty, constant: self.all(|child| of(child).constant), cells: 0 }
     }
 }
 
 impl Language for Term {
-    type Discriminant = Operator;
+    type Discriminant = (Operator, bool, usize);
 
-    fn discriminant(&self) -> Operator {
-        self.operator
+    fn discriminant(&self) -> Self::Discriminant {
+        (self.operator.clone(), self.is_guarded, self.children.len())
     }
 
     fn matches(&self, other: &Self) -> bool {
-        self.operator == other.operator
+        self.operator == other.operator && self.is_guarded == other.is_guarded && self.len() == other.len()
     }
 
     fn children(&self) -> &[Id] {
-        &self.operands[..self.operator.arity()]
+        &self.children
     }
 
     fn children_mut(&mut self) -> &mut [Id] {
-        &mut self.operands[..self.operator.arity()]
+        &mut self.children
     }
 }
 
@@ -90,52 +128,18 @@ impl FromOp for Term {
     type Error = String;
 
     fn from_op(name: &str, children: Vec<Id>) -> Result<Self, String> {
-        let operator = match name {
-            "true" | "false" => Some(Operator::Bool(name == "true")),
-            "neg" => Some(Operator::Unary(UnaryOp::Neg)),
-            "not" => Some(Operator::Unary(UnaryOp::Not)),
-            "select" => Some(Operator::Select),
-            "widen" => Some(Operator::Widen),
-            "narrow" => Some(Operator::Narrow),
-            _ => BINARY_NAMES.iter().find(|entry| entry.1 == name).map(|entry| Operator::Binary(entry.0)),
+        let operator = match (name, children.len()) {
+            ("true" | "false", 0) => Some(Operator::Const((name == "true").into(), Scalar::Bool)),
+            ("neg", 1) => Some(Operator::Unary(UnaryOp::Neg)),
+            ("not", 1) => Some(Operator::Unary(UnaryOp::Not)),
+            ("select", 3) => Some(Operator::Select),
+            (_, 2) => {
+                BINARY_NAMES.iter().find(|entry| entry.1 == name).map(|entry| Operator::Binary(entry.0))
+            }
+            _ => None,
         };
-        let operator = operator.filter(|operator| operator.arity() == children.len());
         operator
             .map(|operator| Self::new(operator, &children))
             .ok_or_else(|| format!("bad operator `{name}`"))
     }
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Typing;
-
-impl Analysis<Term> for Typing {
-    type Data = Info;
-
-    fn make(egraph: &mut EGraph<Term, Self>, term: &Term, _: Id) -> Info {
-        term.info(|child| egraph[child].data)
-    }
-
-    fn merge(&mut self, into: &mut Info, from: Info) -> DidMerge {
-        debug_assert_eq!(into.ty, from.ty, "a rule keeps the type");
-        egg::merge_max(into, from)
-    }
-}
-
-/// Adds an expression, whose root comes last, to a graph.
-pub fn build(terms: &[Term], leaves: &[NodeId], builder: &mut Builder) -> NodeId {
-    let mut nodes: Vec<NodeId> = vec![];
-    for term in terms {
-        let operand = |position: usize| nodes[usize::from(term.operands[position])];
-        nodes.push(match term.operator {
-            Operator::Leaf(position, _) => leaves[position],
-            Operator::Bool(value) => builder.bool(value),
-            Operator::Unary(op) => builder.unary(op, operand(0)),
-            Operator::Binary(op) => builder.binary(op, operand(0), operand(1)),
-            Operator::Select => builder.select(operand(0), operand(1), operand(2)),
-            Operator::Widen => builder.cast(operand(0), Scalar::Field),
-            Operator::Narrow => builder.cast(operand(0), builder.ty(operand(1))),
-        });
-    }
-    nodes[nodes.len() - 1]
 }
