@@ -211,6 +211,23 @@ fn a_multiple_costs_what_the_manual_says_and_less_for_a_short_scalar() {
 }
 
 #[test]
+fn any_number_of_constant_points_can_be_multiplied() {
+    let source = "import std.babyjub;
+        void main(u16 k) {
+          prove sum with priv (k) {
+            JubPoint point = JUB_ZERO;
+            JubPoint total = JUB_ZERO;
+            for (int i = 0; i < 100; i++) {
+              point = jub_add(point, JUB_BASE);
+              total = jub_add(total, jub_multiply(point, (field) k));
+            }
+            assert total == jub_multiply(JUB_BASE, 5050 * (field) k);
+          };
+        }";
+    Scratch::with(source, r#"{"k": 54321}"#).run("--backend=mock --max-constraints=200000").succeeds();
+}
+
+#[test]
 fn a_secret_point_off_the_curve_has_no_multiple_unless_it_is_padding() {
     let source = "import std.babyjub;
         void main(JubPoint p, field k, bool is_used) {

@@ -11,7 +11,7 @@ use rand::{Rng, SeedableRng};
 use zksc_base::{BinaryOp, Field};
 use zksc_ir::circuit::{self, Circuit, Op};
 
-use crate::support::{System, force_some, sample, unroll};
+use crate::support::{System, count, force, force_some, optimise, sample, unroll};
 
 /// A predicate that equates `out` with the `field` called `r`, and its graph with that as a result instead.
 fn program(items: &str, params: &str, body: &str) -> (Circuit, Circuit) {
@@ -138,9 +138,12 @@ fn a_function_of_one_byte_may_be_a_table() {
         "r = (field) x * 3 + (field) (f(x) > 9); if (g && x < 200) r += (field) f(x + 1);",
         "r = (field) (-(int) f((u8) ((u32) x * 3 >> 2 & 63)));",
         "if (f(x) % 2 == 1) r = (field) [x, y, 5][f(y) % 4];",
+        "u32 t = x < 100 ? (u32) x + 5 : 0; r = (field) t; if (g) r += (field) f(x);",
+        "if (g) r += (field) (x - 48); if (y > 9) r += 1000 * (field) (x - 40 - 8); r += (field) f(x);",
+        "if (g) r += (field) f(x); if (y > 9) r += 1000 * (field) f(x); assert x >= 48 && x % 7 != 3;",
     ];
     let (mut tally, mut forms) = (Tally::default(), [0; 3]);
-    for seed in 0..140 {
+    for seed in 0..160 {
         let mut random = StdRng::seed_from_u64(seed);
         let circuits =
             program(&byte_function(&mut random), "u8 x, u8 y, bool g", uses[seed as usize % uses.len()]);
@@ -247,6 +250,38 @@ fn scattered_reads_may_be_a_memory() {
     tally.has_both(20);
 }
 
+/// Whatever is chosen for one must not be taken for the other, since its guard may be false where the other's holds.
+#[test]
+fn nodes_that_differ_only_in_their_guards_stay_apart() {
+    let mut tally = Tally::default();
+    for body in [
+        "r = (field) (c < 100 ? (u32) c + 5 : 0);",
+        "if (g) r += (field) (c - 48); if (h) r += 1000 * (field) (c - 48); assert c >= 48 && c % 7 != 3 && c < 128;",
+        "if (g) r += (field) (c - 40 - 8); if (a[0] == 1) r += 9 * (field) (c - 48); assert c >= 48 && c % 7 != 3;",
+        "for (u32 k = 0; k < 16; k++) r += a[s % 32 + k]; if (g) r += 1000 * a[c % 70]; if (h) r += 9 * a[c % 70];",
+    ] {
+        let (whole, open) = program("", "u8 c, u32 s, bool g, bool h, field[64] a", body);
+        let (real, mut random) = (System::new(&optimise(whole.clone())), StdRng::seed_from_u64(0));
+        let params = &whole.main.params[1..];
+        let input = |c: u64| {
+            [c.into()].into_iter().chain(params[1..].iter().map(|&ty| sample(ty, &mut random))).collect()
+        };
+        let inputs: Vec<Vec<Field>> = (0..256).map(input).collect();
+        for inputs in &inputs {
+            let with = |claim: Field| [&[claim], &inputs[..]].concat();
+            let truth = circuit::results(&open, &with(0.into())).ok().map(|results| results[0]);
+            assert_eq!(
+                real.accepts(&with(truth.unwrap_or_default())),
+                truth.is_some(),
+                "{inputs:?} on {body}"
+            );
+        }
+        let circuits = (whole, open);
+        (0..4).for_each(|seed| drop(tally.check(&circuits, seed, inputs.iter().cloned())));
+    }
+    tally.has_both(500);
+}
+
 #[test]
 fn a_sum_may_be_checked_once() {
     let mut tally = Tally::default();
@@ -264,6 +299,7 @@ fn a_sum_may_be_checked_once() {
                 if ty == "u3" { small } else { params.iter().map(|&ty| sample(ty, &mut random)).collect() }
             });
             let text = tally.check(&circuits, 0, inputs);
+            assert!(count(&force("saturate", circuits.0.clone())) <= count(&circuits.0), "{text}");
             assert_eq!(
                 text.matches(&format!(": {ty}")).count(),
                 4 + usize::from(sum.starts_with('(')),

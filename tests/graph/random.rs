@@ -170,12 +170,16 @@ fn inputs(circuit: &Circuit, seed: u64) -> Vec<Vec<Field>> {
     (0..INPUTS).map(|_| circuit.main.params.iter().map(|&ty| sample(ty, &mut random)).collect()).collect()
 }
 
-fn folded(circuit: Circuit) -> Circuit {
+pub fn folded(circuit: Circuit) -> Circuit {
     circuit.rebuild(|library, graph| {
         let (mut copier, mut builder) = Copier::start(graph);
         graph.ids().for_each(|id| copier.copy(id, library, &mut builder));
         builder.finish(copier.results())
     })
+}
+
+pub fn graph(seed: u64) -> Circuit {
+    Writer::graph(seed)
 }
 
 #[test]
@@ -253,7 +257,3 @@ fn the_constraints_of_an_optimised_graph_accept_what_the_plain_graph_does() {
         }
     }
 }
-
-pub fn folded_graph(seed: u64) -> Circuit {
-    folded(Writer::graph(seed))
-} // TMP

@@ -11,9 +11,11 @@ use zksc_ir::circuit::{self, Circuit, Scalar};
 use zksc_passes::optimise::rules::{ALGEBRA, Domain, Rule};
 use zksc_passes::optimise::with_rules;
 
+use crate::random;
 use crate::support::{System, count, force, parse, sample};
 
 const SAMPLES: usize = 300;
+const GRAPHS: u64 = 600;
 
 /// Types whose every value is tried come first.
 fn types() -> impl Iterator<Item = Scalar> {
@@ -106,38 +108,44 @@ fn the_checker_rejects_wrong_rules() {
     }
 }
 
-/// Without a rule, its own left side takes more constraints. For one that only prepares for others, some other
-/// expression does.
+/// Expressions for the rules that only prepare for others, and that random graphs seldom need.
+const PREPARED: &[(Domain, &str)] = &[
+    (Domain::Field, "(add (mul ?b ?x) (add (mul ?a ?x) ?y))"),
+    (Domain::Integer, "(wrapping_add (wrapping_mul ?a ?b) (wrapping_mul ?a ?x))"),
+    (Domain::Field, "(select ?c (eq ?a ?b) (eq ?a ?x))"),
+    (Domain::Field, "(select ?c (add (mul ?a ?x) ?y) (add (mul ?b ?x) ?y))"),
+    (Domain::Field, "(select ?c (sub (mul ?a ?x) ?y) (sub (mul ?b ?x) ?y))"),
+    (Domain::Field, "(select ?c (neg (mul ?a ?x)) (neg (mul ?b ?x)))"),
+    (Domain::Field, "(select ?c (not (eq ?a ?x)) (not (eq ?b ?x)))"),
+    (Domain::Field, "(or (and ?c (eq ?a ?x)) (and (not ?c) (eq ?b ?x)))"),
+    (Domain::Field, "(xor (and ?c (eq ?a ?x)) (and (not ?c) (eq ?b ?x)))"),
+    (Domain::Field, "(and (or (and ?c (eq ?a ?x)) ?d) (not (or (and ?c (eq ?a ?x)) ?d)))"),
+    (Domain::Field, "(select (or (eq ?a ?b) (and (not (eq ?a ?b)) ?c)) ?x ?y)"),
+    (Domain::Bits, "(or (and ?a ?b) (and (not (and ?a ?b)) (and ?x ?y)))"),
+    (Domain::Bits, "(and (or ?a ?b) (or (not (or ?a ?b)) (or ?x ?y)))"),
+    (Domain::Bits, "(xor (xor ?a (and ?x ?y)) (xor ?b (and ?x ?y)))"),
+    (Domain::Bits, "(xor (and (or ?a ?y) ?x) (and (or ?b ?z) ?x))"),
+];
+
 #[test]
 fn every_rule_saves_something() {
-    let others = [
-        "(add (mul ?x ?a) (mul ?b ?x))",
-        "(add (mul ?a ?x) (add (mul ?b ?x) ?y))",
-        "(wrapping_add (wrapping_mul ?x ?a) (wrapping_mul ?b ?x))",
-        "(select (eq ?b ?a) ?a ?b)",
-    ];
-    let mut idle = vec![];
-    for (position, rule) in ALGEBRA.iter().enumerate() {
-        let rest = [&ALGEBRA[..position], &ALGEBRA[position + 1..]].concat();
-        let saves = |circuit: Circuit| {
-            let [with, without] = [ALGEBRA, &rest].map(|rules| {
-                count(&with_rules(circuit.clone(), rules, &|circuit, limit| {
-                    Some(count(circuit)).filter(|&count| count <= limit)
-                }))
-            });
-            with < without
-        };
-        let own = [Scalar::Int(IntType::U8), Scalar::Field, Scalar::Bool]
-            .into_iter()
-            .filter(|&ty| rule.domain.admits(ty));
-        let _ = others;
-        if !own.map(|ty| plain(rule, rule.left, ty)).any(saves) {
-            let random =
-                (0..1500).map(crate::random::folded_graph).filter(|circuit| saves(circuit.clone())).count();
-            idle.push(format!("{random} {}", rule.left));
+    let cost = |circuit: &Circuit, limit: usize| Some(count(circuit)).filter(|&count| count <= limit);
+    let after = |circuit: &Circuit, rules: &[Rule]| count(&with_rules(circuit.clone(), rules, &cost));
+    let own = ALGEBRA.iter().map(|rule| (rule.domain, rule.left));
+    let written = own.chain(PREPARED.iter().copied()).flat_map(|(domain, left)| {
+        let types = [Scalar::Int(IntType::U8), Scalar::Field, Scalar::Bool].into_iter();
+        types
+            .filter(move |&ty| domain.admits(ty))
+            .map(move |ty| plain(&Rule { domain, left, right: left }, left, ty))
+    });
+    let mut idle = Vec::from_iter(0..ALGEBRA.len());
+    for circuit in written.chain((0..GRAPHS).map(random::graph)).map(random::folded) {
+        let best = after(&circuit, ALGEBRA);
+        if best < count(&circuit) {
+            idle.retain(|&rule| after(&circuit, &[&ALGEBRA[..rule], &ALGEBRA[rule + 1..]].concat()) <= best);
         }
     }
-    assert!(idle.is_empty(), "{idle:#?}");
+    assert!(idle.is_empty(), "{:#?}", Vec::from_iter(idle.iter().map(|&rule| ALGEBRA[rule].left)));
 }
 
 /// Both the rule's right side, and whatever the pass makes of its left, must accept the left's value and no other.

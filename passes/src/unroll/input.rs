@@ -13,15 +13,20 @@ use super::value::{Choice, ORDINAL, Slot, Value, scalar};
 use super::{Flow, Unroller};
 
 /// The scalars that a value is made of: new parameters, or else nodes that are given.
-#[derive(Default)]
 pub struct Scalars {
     given: std::vec::IntoIter<NodeId>,
+    /// Whether the prover chooses them, so that those which an object does not use must be held to zero.
+    are_free: bool,
     taken: Vec<NodeId>,
 }
 
 impl Scalars {
     pub fn given(nodes: Vec<NodeId>) -> Self {
-        Self { given: nodes.into_iter(), taken: vec![] }
+        Self { given: nodes.into_iter(), are_free: false, taken: vec![] }
+    }
+
+    fn free() -> Self {
+        Self { are_free: true, ..Self::given(vec![]) }
     }
 
     pub fn next(&mut self, builder: &mut Builder, ty: Scalar) -> NodeId {
@@ -74,7 +79,7 @@ impl Unroller<'_> {
         let width = width.ok_or_else(|| self.refuse("the type of a proof input must have a fixed size"))?;
         self.reserve_input(width)?;
         self.inputs.push(Input { name: name.to_owned(), ty: ty.clone(), width, role, span: self.span });
-        let mut params = Scalars::default();
+        let mut params = Scalars::free();
         Ok((self.take(ty, &mut params)?, params.taken))
     }
 
@@ -119,7 +124,9 @@ impl Unroller<'_> {
             let first = params.taken.len();
             object.fields.push((slot, self.take(&ty, params)?));
             let active = self.instance_of(&classes, slot.0)?;
-            if let Value::Secret(inactive) = self.not(&active)? {
+            if params.are_free
+                && let Value::Secret(inactive) = self.not(&active)?
+            {
                 for &param in &params.taken[first..] {
                     self.pin(param, Field::ZERO, Some(inactive), &FailureKind::DoesNotFit)?;
                 }

@@ -18,6 +18,7 @@ impl Unroller<'_> {
         let bits = |count: u64| Value::Int(IntType::INT, count);
         Ok(match (name.split('<').next(), arguments) {
             (Some("_is_constant"), [Value::Secret(_)]) => Some(Value::Bool(false)),
+            (Some("_allow_table"), []) => Some(Value::Bool(self.budget.allow_table())),
             (Some("_known_bits"), [Value::Field(value)]) => Some(bits(BigUint::from(**value).bits())),
             (Some("_known_bits"), &[Value::Secret(node)]) => match self.scope.builder.graph()[node].op {
                 Op::Cast(from) => {

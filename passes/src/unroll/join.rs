@@ -82,14 +82,7 @@ impl Unroller<'_> {
             return Ok(last.clone());
         }
         if let Some(terms) = self.running_sum(column) {
-            self.find_this(selectors);
-            let zero = self.emit().zero(Scalar::Field);
-            let builder = self.emit();
-            let added = terms.into_iter().zip(&selectors.this).rfold(zero, |later, (term, &this)| {
-                let onward = builder.binary(BinaryOp::Add, term, later);
-                builder.select(this, zero, onward)
-            });
-            return self.binary(BinaryOp::Add, column[0], &self.lift(added));
+            return Ok(self.join_sum(column, &terms, selectors));
         }
         if column.len() <= FEW_ARRIVALS || last.is_scalar() {
             self.find_this(selectors);
@@ -102,8 +95,8 @@ impl Unroller<'_> {
         steps.try_fold(column[0].clone(), |sum, (pair, &onward)| self.amend(onward, pair[1], pair[0], &sum))
     }
 
-    /// What each of many fields adds to the one before it, if they are a running sum.
-    fn running_sum(&mut self, column: &[&Value]) -> Option<Vec<NodeId>> {
+    /// What each of many fields adds to the one before it, if all but a few are a running sum.
+    fn running_sum(&mut self, column: &[&Value]) -> Option<Vec<Option<NodeId>>> {
         if column.len() < LONG_SUM
             || column.iter().any(|value| !value.is_scalar() || self.type_of(value) != Scalar::Field)
         {
@@ -114,16 +107,43 @@ impl Unroller<'_> {
         let added = |pair: &[NodeId]| match builder.graph()[pair[1]].op {
             Op::Binary(BinaryOp::Add, a, b) if a == pair[0] => Some(b),
             Op::Binary(BinaryOp::Add, a, b) if b == pair[0] => Some(a),
+            // Any other value may mean nothing on a later path, so no difference can be taken from it.
+            _ if pair[0] == pair[1] || builder.graph().constant(pair[0]).is_some() => {
+                Some(builder.binary(BinaryOp::Sub, pair[1], pair[0]))
+            }
             _ => None,
         };
         let terms: Vec<_> = nodes.windows(2).map(added).collect();
-        if terms.iter().filter(|term| term.is_none()).count() > FEW_ARRIVALS {
-            return None;
+        (terms.iter().filter(|term| term.is_none()).count() <= FEW_ARRIVALS).then_some(terms)
+    }
+
+    /// With exits before `x` and `y` are added to `s`, that is `s + (first ? 0 : x + (second ? 0 : y))`. Each selection
+    /// then has two terms, and not the whole sum so far. Where there is no term, a new sum starts.
+    fn join_sum(
+        &mut self,
+        column: &[&Value],
+        terms: &[Option<NodeId>],
+        selectors: &mut Selectors<'_>,
+    ) -> Value {
+        self.find_this(selectors);
+        if terms.contains(&None) {
+            self.find_onward(selectors);
         }
-        let term = |(term, pair): (Option<NodeId>, &[NodeId])| {
-            term.unwrap_or_else(|| builder.binary(BinaryOp::Sub, pair[1], pair[0]))
-        };
-        Some(terms.into_iter().zip(nodes.windows(2)).map(term).collect())
+        let nodes = self.nodes(column.iter().copied());
+        let builder = self.emit();
+        let (zero, mut end, mut later) = (builder.zero(Scalar::Field), column.len(), None);
+        for run in terms.rsplit(Option::is_none) {
+            let start = end - 1 - run.len();
+            let steps = run.iter().zip(&selectors.this[start..end - 1]);
+            let added = steps.rfold(zero, |rest, (term, &this)| {
+                let onward = builder.binary(BinaryOp::Add, term.expect("a run has every term"), rest);
+                builder.select(this, zero, onward)
+            });
+            let sum = builder.binary(BinaryOp::Add, nodes[start], added);
+            later = Some(later.map_or(sum, |later| builder.select(selectors.onward[end], later, sum)));
+            end = start;
+        }
+        self.lift(later.expect("there is a run"))
     }
 
     fn find_this(&mut self, selectors: &mut Selectors<'_>) {

@@ -20,6 +20,9 @@ const ALLOWANCE: usize = 1 << 18;
 /// How deeply calls, loops and branches may nest at once.
 const MAX_DEPTH: usize = 40_000;
 
+const MAX_TABLES: usize = 64;
+const STEPS_PER_TABLE: usize = 1 << 19;
+
 pub struct Budget {
     scale: usize,
     pub steps: usize,
@@ -29,16 +32,25 @@ pub struct Budget {
     pub other_nodes: usize,
     /// The nodes that the template calls in the graph being built stand for.
     pub stamped: usize,
+    /// The tables that the library has been allowed to work out.
+    tables: usize,
     pub depth: usize,
     /// How deep in an object the work is.
     objects: usize,
 }
 
 impl Budget {
+    /// The library's tables come on top of the limit, so that they never put a program past it.
+    pub fn allow_table(&mut self) -> bool {
+        let is_allowed = self.tables < MAX_TABLES;
+        self.tables += usize::from(is_allowed);
+        is_allowed
+    }
+
     pub fn new(max_constraints: usize) -> Self {
         // Ids have 32 bits, and memory runs out long before they do.
         let scale = max_constraints.min(1 << 28) + ALLOWANCE;
-        Self { scale, steps: 0, inputs: 0, other_nodes: 0, stamped: 0, depth: 0, objects: 0 }
+        Self { scale, steps: 0, inputs: 0, other_nodes: 0, stamped: 0, tables: 0, depth: 0, objects: 0 }
     }
 }
 
@@ -91,7 +103,7 @@ impl Unroller<'_> {
         let own = self.scope.builder.graph().nodes.len();
         // An origin takes as much room as two nodes.
         let nodes = own + budget.other_nodes + 2 * self.library.origins.len();
-        if budget.steps > budget.scale * STEPS_PER_CONSTRAINT {
+        if budget.steps > budget.scale * STEPS_PER_CONSTRAINT + budget.tables * STEPS_PER_TABLE {
             return Err(self.exceeded("steps", self.budget.scale * STEPS_PER_CONSTRAINT));
         }
         if nodes > budget.scale * NODES_PER_CONSTRAINT {

@@ -285,7 +285,7 @@ impl Unroller<'_> {
             write.row = self.write(&old, Route::indices(&ty, &indices[depth..]), new, condition)?;
             write.condition = Value::Bool(true);
         }
-        // Off its path an object may have no one class, and every row that is read is checked to have.
+        // Off its path an object may have no one class, and the tag of every row that is read is checked.
         if let Some(guard) = self.emit().guard.filter(|_| has_tags) {
             write.condition = self.binary(BinaryOp::And, &write.condition, &self.lift(guard))?;
         }

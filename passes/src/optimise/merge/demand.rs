@@ -89,6 +89,8 @@ pub fn find<K>(
                 (&Op::Select(condition, ..), _, 1 | 2) => narrowed(graph, &own, condition, position == 1),
                 (&Op::Binary(BinaryOp::And, left, _), Scalar::Bool, 1) => narrowed(graph, &own, left, true),
                 (&Op::Binary(BinaryOp::Or, left, _), Scalar::Bool, 1) => narrowed(graph, &own, left, false),
+                // An index must be in range on every path.
+                (Op::Load(_), _, 2) | (Op::Lookup(..), _, 0) => always.clone(),
                 _ => own.clone(),
             };
             widen(&mut demands[operand.index()], &demand);

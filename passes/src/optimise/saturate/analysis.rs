@@ -7,7 +7,7 @@ use egg::{Analysis, DidMerge, Id};
 use super::reads::Form;
 use super::region::Shape;
 use super::tables::Values;
-use super::term::{Info, Term};
+use super::term::{Info, Operator, Term};
 
 pub type EGraph = egg::EGraph<Term, Knowledge>;
 
@@ -60,8 +60,10 @@ pub fn load(shape: &Shape, knowledge: Knowledge) -> (EGraph, Vec<Id>) {
     (egraph, classes)
 }
 
-/// Adds a term to a class.
+/// Lets a term stand in for a class. Two classes that get the same term stay apart, since the old terms of each may have
+/// any value under a false guard, where the other's value matters.
 pub fn offer(egraph: &mut EGraph, class: Id, term: Term) {
     let added = egraph.add(term);
-    egraph.union(class, added);
+    let stand_in = egraph.add(Term::new(Operator::StandIn(class), &[added]));
+    egraph.union(class, stand_in);
 }

@@ -15,8 +15,9 @@
 //! %2 = add %0, %1 : field
 //! ```
 //!
-//! A class holds terms that have one value wherever the circuit accepts and their guards hold. A term that can fail does
-//! so only where the region did, so using one is always safe. What must not be lost is a `Checks` term, which holds the
+//! A class holds a node's own term, and others that have its value wherever that matters: where the circuit accepts, and
+//! the node was not made from one with a false guard. That is not symmetric, so only the exact patterns of `rules` may join
+//! the classes of two nodes. A new term fails only where the region did, so using one is safe. What must not be lost is a `Checks` term, which holds the
 //! region's checks, and which a rule may equate only with terms that fail just where it does. While it is used, the classes
 //! of those checks must have no other terms.
 //!
@@ -65,8 +66,9 @@ pub fn implementations(circuit: Circuit, cost: Cost<'_>) -> Circuit {
 }
 
 pub fn algebra(circuit: Circuit, cost: Cost<'_>) -> Circuit {
-    let candidate = improve(&circuit, 1, sums::find, |shape, _| sums::choose(shape));
-    with_rules(cheaper(circuit, candidate, cost), rules::ALGEBRA, cost)
+    // A sum's one check stands for its last, so this cannot cost more, and nothing needs counting.
+    let checked_once = improve(&circuit, 1, sums::find, |shape, _| sums::choose(shape));
+    with_rules(checked_once.unwrap_or(circuit), rules::ALGEBRA, cost)
 }
 
 pub fn with_rules(circuit: Circuit, rules: &[Rule], cost: Cost<'_>) -> Circuit {

@@ -55,7 +55,9 @@ impl Choice {
         let mut entered = FxHashSet::default();
         while let Some((class, is_ready)) = pending.pop() {
             let best = extractor.find_best_node(class);
-            if is_ready {
+            if is_ready && matches!(best.operator, Operator::StandIn(_)) {
+                chosen.insert(class, chosen[&egraph.find(best.children()[0])]);
+            } else if is_ready {
                 chosen.insert(class, terms.len().into());
                 terms.push(best.clone().map_children(|child| chosen[&egraph.find(child)]));
             } else if !chosen.contains_key(&class) {

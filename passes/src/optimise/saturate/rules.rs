@@ -91,10 +91,7 @@ pub const ALGEBRA: &[Rule] = &[
 
     // c ? a : a = a
     rule(Any, "(select ?c ?a ?a)", "?a"),
-    // !c ? a : b = c ? b : a
-    rule(Any, "(select (not ?c) ?a ?b)", "(select ?c ?b ?a)"),
-    // c ? (c ? a : b) : x = c ? a : x, and likewise in the other arm
-    rule(Any, "(select ?c (select ?c ?a ?b) ?x)", "(select ?c ?a ?x)"),
+    // c ? x : (c ? a : b) = c ? x : b
     rule(Any, "(select ?c ?x (select ?c ?a ?b))", "(select ?c ?x ?b)"),
     // c ? (d ? a : b) : b = c & d ? a : b
     rule(Any, "(select ?c (select ?d ?a ?b) ?b)", "(select (and ?c ?d) ?a ?b)"),
@@ -123,11 +120,6 @@ pub const ALGEBRA: &[Rule] = &[
     rule(Bool, "(or (and ?c ?a) (and (not ?c) ?b))", "(select ?c ?a ?b)"),
     rule(Bool, "(xor (and ?c ?a) (and (not ?c) ?b))", "(select ?c ?a ?b)"),
 
-    // ~~a = a
-    rule(Bits, "(not (not ?a))", "?a"),
-    // a & a = a | a = a
-    rule(Bits, "(and ?a ?a)", "?a"),
-    rule(Bits, "(or ?a ?a)", "?a"),
     // a & (a | b) = a | (a & b) = a
     rule(Bits, "(and ?a (or ?a ?b))", "?a"),
     rule(Bits, "(or ?a (and ?a ?b))", "?a"),
@@ -144,14 +136,10 @@ pub const ALGEBRA: &[Rule] = &[
     rule(Bits, "(or (and ?a ?x) (and ?b ?x))", "(and (or ?a ?b) ?x)"),
     rule(Bits, "(xor (and ?a ?x) (and ?b ?x))", "(and (xor ?a ?b) ?x)"),
     rule(Bits, "(and (or ?a ?x) (or ?b ?x))", "(or (and ?a ?b) ?x)"),
-    // ~a & ~b = ~(a | b), and ~a | ~b = ~(a & b)
+    // ~a & ~b = ~(a | b)
     rule(Bits, "(and (not ?a) (not ?b))", "(not (or ?a ?b))"),
-    rule(Bits, "(or (not ?a) (not ?b))", "(not (and ?a ?b))"),
-    // a | !a = true, a & !a = false, and the identities of those constants
-    rule(Bool, "(or ?a (not ?a))", "true"),
+    // a & !a = false
     rule(Bool, "(and ?a (not ?a))", "false"),
-    rule(Bool, "(and ?a true)", "?a"),
-    rule(Bool, "(or ?a false)", "?a"),
     // a < b | a == b = !(b < a), and a < b | b < a = !(a == b)
     rule(Integer, "(or (lt ?a ?b) (eq ?a ?b))", "(not (lt ?b ?a))"),
     rule(Integer, "(or (lt ?a ?b) (lt ?b ?a))", "(not (eq ?a ?b))"),

@@ -27,6 +27,8 @@ pub enum Operator {
     Lookup,
     Assert,
 
+    /// Its operand, in the place of this class and no other.
+    StandIn(Id),
     /// Needs its operands built. A region's root has the values that are used outside it, and its `Checks`.
     Results,
     /// Fails where one of its operands does.
@@ -90,6 +92,7 @@ impl Term {
         use Operator::*;
         let ty = match self.operator {
             Leaf(_, info) => return info,
+            StandIn(_) => return of(self.children[0]),
             Variable(_, ty) => return Info { ty, constant: false, cells: 0 },
             Constants(ref cells, ty) => return Info { ty, constant: true, cells: cells.len() },
             Const(_, ty) | Cast(ty) | Below(_, ty) => ty,
