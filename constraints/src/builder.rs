@@ -4,13 +4,14 @@ use ark_ff::Zero;
 use rustc_hash::FxHashMap;
 use zksc_base::Field;
 use zksc_ir::circuit::OriginId;
-use zksc_r1cs::Matrix;
+use zksc_r1cs::{Matrix, Term};
 
 use super::bits::Bits;
 use super::facts::Facts;
-use super::linear::{Coefficients, Lc, Sums, Wire};
+use super::linear::{Coefficients, Lc, Wire};
 use super::num::Shared;
 use super::steps::Steps;
+use super::sums::Sums;
 use zksc_witness::program::{Arith, Constant, Instr, Kind, Lane, LimbOp, Reg, WordOp};
 
 /// How the witness gets a wire's value.
@@ -48,13 +49,20 @@ impl Rows {
     }
 }
 
-/// A linear constraint: `lc = 0`.
+/// A linear constraint: its terms add up to zero.
 pub struct Equation {
-    pub lc: Lc,
+    pub terms: Box<[Term]>,
     pub origin: OriginId,
-    /// For the reduction of a wrapping sum, a number of bits that `lc` stays within whether or not it is zero.
+    /// For the reduction of a wrapping sum, a number of bits that their sum stays within, zero or not.
     /// No interval rests on such an equation.
     pub bound: Option<usize>,
+}
+
+impl Equation {
+    /// Its wires, other than the constant.
+    pub fn wires(&self) -> impl Iterator<Item = Wire> {
+        self.terms.iter().map(|term| term.wire).filter(|&wire| wire != 0)
+    }
 }
 
 /// A witness function in the making, as yet without its stores.
@@ -63,6 +71,8 @@ pub struct Program {
     pub body: Vec<Instr>,
     pub kinds: Vec<Kind>,
     known: FxHashMap<Instr, Reg>,
+    /// Each value as the other kind. Most have one, so this is kept apart from `known`, in less room.
+    converted: FxHashMap<Reg, Reg>,
 }
 
 impl Program {
@@ -91,17 +101,26 @@ impl Program {
     }
 
     pub fn field(&mut self, value: Field) -> Reg {
-        self.shared(Instr::Field(Constant(value)), Kind::Field)
+        self.shared(Instr::Field(Constant(value).into()), Kind::Field)
     }
 
     pub fn convert(&mut self, reg: Reg, kind: Kind) -> Reg {
         match (&self.body[reg.index()], kind) {
             _ if self.kind(reg) == kind => reg,
             (&Instr::Int(value), _) => self.field(value.into()),
-            (_, Kind::Field) => self.shared(Instr::ToField(reg), kind),
-            (_, Kind::Int) => self.shared(Instr::ToInt(reg), kind),
             (_, Kind::Limbs(_)) => unreachable!("a list is made with `Pack`"),
+            _ => self.converted.get(&reg).copied().unwrap_or_else(|| {
+                let other =
+                    self.push(if kind == Kind::Int { Instr::ToInt(reg) } else { Instr::ToField(reg) }, kind);
+                self.converted.insert(reg, other);
+                other
+            }),
         }
+    }
+
+    /// Without what only building needs.
+    pub fn finished(self) -> Self {
+        Self { body: self.body, kinds: self.kinds, ..Self::default() }
     }
 
     pub fn limbs(&mut self, op: LimbOp, operands: &[Reg]) -> Reg {
@@ -109,7 +128,7 @@ impl Program {
         let length = op
             .length(&operands.iter().map(length).collect::<Vec<_>>())
             .expect("the lists suit the operation");
-        self.shared(Instr::Limbs(op, operands.into()), Kind::Limbs(length as u32))
+        self.shared(Instr::Limbs(op.into(), operands.into()), Kind::Limbs(length as u32))
     }
 
     /// A list of values of either kind.
@@ -133,7 +152,7 @@ impl Program {
             true => Instr::Zeros(values.len() as u32),
             false => {
                 let entries = known.iter().map(|value| Constant(value.unwrap_or_default()));
-                Instr::Limbs(LimbOp::Constants(entries.collect()), [].into())
+                Instr::Limbs(LimbOp::Constants(entries.collect()).into(), [].into())
             }
         };
         let list = self.push(start, Kind::Limbs(values.len() as u32));
@@ -156,7 +175,7 @@ impl Program {
     pub fn constant(&self, reg: Reg) -> Option<Field> {
         match self.body[reg.index()] {
             Instr::Int(value) => Some(value.into()),
-            Instr::Field(value) => Some(value.0),
+            Instr::Field(ref value) => Some(value.0),
             _ => None,
         }
     }
@@ -252,7 +271,11 @@ impl<'a> Builder<'a> {
     /// `lc = 0`.
     pub fn equate(&mut self, lc: Lc) {
         if !lc.terms().is_empty() {
-            self.equations.push(Equation { lc, origin: self.origin, bound: None });
+            self.equations.push(Equation {
+                terms: self.coefficients.pack(&lc),
+                origin: self.origin,
+                bound: None,
+            });
         }
     }
 }

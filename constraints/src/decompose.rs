@@ -52,7 +52,7 @@ impl Builder<'_> {
     fn decompose_within(&mut self, num: Num, count: usize, bound: Option<usize>) -> Vec<Bit> {
         let bits = self.hinted_bits(num.reg, count);
         let lc = self.sums.expand(num.sum).minus(&self.bits_lc(&bits, false));
-        self.equations.push(Equation { lc, origin: self.origin, bound });
+        self.equations.push(Equation { terms: self.coefficients.pack(&lc), origin: self.origin, bound });
         bits
     }
 

@@ -37,10 +37,11 @@ use zksc_ir::circuit::OriginId;
 
 use super::bits::{Bit, Flag};
 use super::builder::Builder;
-use super::linear::{Lc, Sum};
+use super::linear::Lc;
 use super::num::Num;
 use super::range::Range;
 use super::steps::Step;
+use super::sums::Sum;
 use zksc_witness::program::{Kind, Reg};
 
 id!(FactId);

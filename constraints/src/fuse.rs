@@ -118,8 +118,9 @@ impl Builder<'_> {
                 Use::None => {}
                 Use::Other => alone.push((wire, function)),
                 Use::Only(equation) => {
-                    let terms = self.equations[equation].lc.terms();
-                    let weight = terms[terms.partition_point(|term| term.0 < wire)].1;
+                    let terms = &self.equations[equation].terms;
+                    let term = terms[terms.partition_point(|term| term.wire < wire)];
+                    let weight = self.coefficients.values[term.coefficient as usize];
                     addends[equation].push(Addend { wire, weight, function });
                 }
             }
@@ -135,13 +136,13 @@ impl Builder<'_> {
         }
         alone.sort_by_key(|&(wire, _)| wire);
         alone.iter().for_each(|(wire, function)| self.define(*wire, function));
-        self.equations.retain(|equation| !equation.lc.terms().is_empty());
+        self.equations.retain(|equation| !equation.terms.is_empty());
     }
 
     fn uses(&self, exposed: impl Iterator<Item = Wire>) -> Vec<Use> {
         let mut uses = vec![Use::None; self.hints.len()];
         for (index, equation) in self.equations.iter().enumerate() {
-            for wire in equation.lc.wires() {
+            for wire in equation.wires() {
                 let entry = &mut uses[wire as usize];
                 *entry = if *entry == Use::None { Use::Only(index) } else { Use::Other };
             }
@@ -225,9 +226,14 @@ impl Builder<'_> {
             );
         }
         if !changes.is_empty() {
-            let lc = &mut self.equations[equation].lc;
-            *lc = lc.plus(&changes.into_iter().collect(), Field::ONE);
+            self.add_to_equation(equation, changes);
         }
+    }
+
+    fn add_to_equation(&mut self, equation: usize, added: impl IntoIterator<Item = (Wire, Field)>) {
+        let terms = &mut self.equations[equation].terms;
+        let lc = self.coefficients.read(terms).plus(&added.into_iter().collect(), Field::ONE);
+        *terms = self.coefficients.pack(&lc);
     }
 
     /// Packs each wrapping sum with the earlier one, not yet packed, that has the most functions like its own.
@@ -290,9 +296,12 @@ impl Builder<'_> {
         }
         addends[later] =
             both.into_iter().zip(fused).filter(|&(_, fused)| !fused).map(|(addend, _)| addend).collect();
-        let packed = std::mem::take(&mut self.equations[earlier].lc)
-            .plus(&self.equations[later].lc, power_of_two(bits));
-        self.equations[later].lc = packed.plus(&changes.into_iter().collect(), Field::ONE);
+        let [low, high] = [earlier, later]
+            .map(|sum| self.coefficients.read(&std::mem::take(&mut self.equations[sum].terms)));
+        self.add_to_equation(
+            later,
+            low.scaled(Field::ONE).chain(high.scaled(power_of_two(bits))).chain(changes),
+        );
     }
 
     fn twins(&self, addends: [Addend; 2], shared: [Bit; 2]) -> Twins {

@@ -5,7 +5,7 @@
 //!
 //! | Modules | Job | Must be trusted for |
 //! |---|---|---|
-//! | `linear`, `range`, `builder` | linear combinations, intervals, and the wires and rows so far | |
+//! | `linear`, `sums`, `range`, `builder` | linear combinations, intervals, and the wires and rows so far | |
 //! | `num`, `bits`, `table`, `word`, `decompose`, `divide`, `lookup`, `cases` | the gadgets | each result is fixed, and in its interval |
 //! | `wide` | the gadgets for wide and modular numbers | the same, and that no sum of limbs wraps round the field |
 //! | `memory` | the log of accesses, and its network | each read is the latest write |
@@ -41,6 +41,7 @@ pub mod schedule;
 mod stamp;
 mod steps;
 mod substitute;
+mod sums;
 pub mod table;
 pub mod unit;
 mod wide;

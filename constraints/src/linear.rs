@@ -1,10 +1,8 @@
 //! Linear combinations of wires.
 
-use std::collections::BTreeMap;
-
 use ark_ff::{AdditiveGroup, Field as _, Zero};
 use rustc_hash::FxHashMap;
-use zksc_base::{Field, id};
+use zksc_base::Field;
 use zksc_r1cs::{Matrix, Term};
 
 /// A wire of the unit being built. Wire 0 is the constant one.
@@ -73,6 +71,11 @@ impl Lc {
         self.0.iter().map(|term| term.0).filter(|&wire| wire != 0)
     }
 
+    /// From terms whose wires ascend, and whose coefficients are not zero.
+    pub fn sorted(terms: impl Iterator<Item = (Wire, Field)>) -> Self {
+        Self(terms.collect())
+    }
+
     pub fn scaled(&self, factor: Field) -> impl Iterator<Item = (Wire, Field)> {
         self.0.iter().map(move |&(wire, coefficient)| (wire, times(coefficient, factor)))
     }
@@ -108,96 +111,16 @@ impl Lc {
     }
 }
 
-id!(
-    /// A linear combination in [`Sums`].
-    Sum
-);
-
-/// Up to this many terms, a sum is worked out at once.
-const EAGER_TERMS: u32 = 6;
-
-/// Linear combinations that are added in constant time, and expanded only when a constraint needs them.
-#[derive(Default)]
-pub struct Sums(Vec<Entry>);
-
-struct Entry {
-    form: Form,
-    /// It has at most this many terms.
-    terms: u32,
-    /// Whether another sum has been made of it.
-    is_part: bool,
-}
-
-enum Form {
-    Flat(Lc),
-    Pair([(Sum, Field); 2]),
-}
-
-impl Sums {
-    pub fn flat(&mut self, lc: Lc) -> Sum {
-        self.push(lc.0.len() as u32, Form::Flat(lc))
-    }
-
-    fn push(&mut self, terms: u32, form: Form) -> Sum {
-        self.0.push(Entry { form, terms, is_part: false });
-        Sum::new(self.0.len() - 1)
-    }
-
-    pub fn combine(&mut self, parts: [(Sum, Field); 2]) -> Sum {
-        parts.iter().for_each(|(sum, _)| self.0[sum.index()].is_part = true);
-        let [first, second] = parts.map(|(sum, _)| &self.0[sum.index()]);
-        match (&first.form, &second.form, first.terms.saturating_add(second.terms)) {
-            (Form::Flat(a), Form::Flat(b), ..=EAGER_TERMS) => {
-                self.flat(Lc::weighted([(a, parts[0].1), (b, parts[1].1)]))
-            }
-            (.., terms) => self.push(terms, Form::Pair(parts)),
-        }
-    }
-
-    /// Whether it is part of another sum already, and has more than `terms` terms.
-    pub fn is_shared_beyond(&mut self, sum: Sum, terms: usize) -> bool {
-        self.0[sum.index()].is_part && self.is_longer(sum, terms)
-    }
-
-    pub fn is_longer(&mut self, sum: Sum, terms: usize) -> bool {
-        self.0[sum.index()].terms as usize > terms && self.expand(sum).0.len() > terms
-    }
-
-    pub fn expand(&mut self, sum: Sum) -> Lc {
-        if let Form::Flat(lc) = &self.0[sum.index()].form {
-            return lc.clone();
-        }
-        // Latest first, so that a shared part has its whole weight before it is opened.
-        let mut pending = BTreeMap::from([(sum, Field::ONE)]);
-        let mut terms = vec![];
-        while let Some((next, weight)) = pending.pop_last() {
-            match &self.0[next.index()].form {
-                _ if weight.is_zero() => {}
-                Form::Flat(lc) => terms.extend(lc.scaled(weight)),
-                Form::Pair(parts) => {
-                    for &(part, factor) in parts {
-                        *pending.entry(part).or_default() += times(weight, factor);
-                    }
-                }
-            }
-        }
-        let lc: Lc = terms.into_iter().collect();
-        self.replace(sum, lc.clone());
-        lc
-    }
-
-    /// From now on `sum` is spelled `lc`, which must have the same value.
-    pub fn replace(&mut self, sum: Sum, lc: Lc) {
-        let entry = &mut self.0[sum.index()];
-        (entry.terms, entry.form) = (lc.0.len() as u32, Form::Flat(lc));
-    }
-}
-
 /// The distinct coefficients of a whole circuit, so that a stored term takes eight bytes.
-#[derive(Default)]
 pub struct Coefficients {
     pub values: Vec<Field>,
     indices: FxHashMap<Field, u32>,
+}
+
+impl Default for Coefficients {
+    fn default() -> Self {
+        Self { values: vec![Field::ONE], indices: FxHashMap::default() }
+    }
 }
 
 impl Coefficients {
@@ -205,7 +128,14 @@ impl Coefficients {
         matrix.push_row(lc.0.iter().map(|&(wire, value)| Term { wire, coefficient: self.index(value) }));
     }
 
+    pub fn pack(&mut self, lc: &Lc) -> Box<[Term]> {
+        lc.0.iter().map(|&(wire, value)| Term { wire, coefficient: self.index(value) }).collect()
+    }
+
     pub fn index(&mut self, value: Field) -> u32 {
+        if value == Field::ONE {
+            return 0;
+        }
         *self.indices.entry(value).or_insert_with(|| {
             self.values.push(value);
             self.values.len() as u32 - 1

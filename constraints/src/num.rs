@@ -9,9 +9,10 @@ use zksc_ir::arith::FIELD_BITS;
 
 use super::bits::{Bit, Flag};
 use super::builder::{Builder, Hint};
-use super::linear::{Lc, Sum, Wire, power_of_two};
+use super::linear::{Lc, Wire, power_of_two};
 use super::range::{Range, bit_length};
 use super::steps::Step;
+use super::sums::{Packed, Sum};
 use zksc_witness::program::{Arith, Instr, Kind, Reg};
 
 /// An operand with more wires than this gets a wire of its own, and substitution decides which wire goes.
@@ -37,9 +38,9 @@ impl Num {
 /// What has been built already. Each key is free of sign, and the `bool` says whether the wire is its negation.
 #[derive(Default)]
 pub struct Shared {
-    aliases: FxHashMap<Lc, (Wire, bool)>,
-    products: FxHashMap<[Lc; 2], (Wire, bool)>,
-    zero_tests: FxHashMap<Lc, Flag>,
+    aliases: FxHashMap<Packed, (Wire, bool)>,
+    products: FxHashMap<[Packed; 2], (Wire, bool)>,
+    zero_tests: FxHashMap<Packed, Flag>,
     /// For an index, the product of each set of its low bits, as far as those have been needed.
     pub monomials: FxHashMap<Sum, Vec<Option<Num>>>,
 }
@@ -89,6 +90,7 @@ impl Builder<'_> {
             return lc;
         }
         let (key, negated) = lc.unsigned();
+        let key = self.sums.pack(key.terms());
         let (wire, wire_negated) = self.shared.aliases.get(&key).copied().unwrap_or_else(|| {
             let wire = self.wire_for(num.reg);
             self.equate(lc.minus(&Lc::wire(wire)));
@@ -96,7 +98,7 @@ impl Builder<'_> {
             (wire, negated)
         });
         let alias = signed_wire(wire, negated != wire_negated);
-        self.sums.replace(num.sum, alias.clone());
+        self.sums.replace(num.sum, &alias);
         alias
     }
 
@@ -199,6 +201,7 @@ impl Builder<'_> {
         let (reg, range) = value(self);
         let ((first, first_negated), (second, second_negated)) = (left.unsigned(), right.unsigned());
         let key = if first.wires().le(second.wires()) { [first, second] } else { [second, first] };
+        let key = key.map(|lc| self.sums.pack(lc.terms()));
         let negated = first_negated != second_negated;
         let (wire, wire_negated) = self.shared.products.get(&key).copied().unwrap_or_else(|| {
             let wire = self.wire_for(reg);
@@ -240,7 +243,7 @@ impl Builder<'_> {
         if let Some(value) = lc.as_constant() {
             return self.flag(value == Field::ZERO);
         }
-        let key = lc.unsigned().0;
+        let key = self.sums.pack(lc.unsigned().0.terms());
         if let Some(&flag) = self.shared.zero_tests.get(&key) {
             return flag;
         }

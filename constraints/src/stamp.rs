@@ -18,17 +18,18 @@ struct Layout {
     /// Where each call's block starts.
     blocks: Vec<u32>,
     /// The rows' terms, with each wire in the place of its slot, for the sides that have nothing but the constant one
-    /// and wires that no caller can substitute. Those need only be moved to the block.
-    ready: [Matrix; 3],
+    /// and wires that no caller can substitute. Those need only be moved to the block. `main` may be the whole circuit,
+    /// so its rows are moved and never copied.
+    ready: Option<[Matrix; 3]>,
 }
 
 /// `None` if the wires outnumber a `u32`.
 pub fn stamp(units: &mut Units, public: usize) -> Option<(R1cs, Recipe)> {
     let (mut layouts, mut functions) = (Vec::<Layout>::new(), Vec::<Function>::new());
     for (index, unit) in units.all.iter().enumerate() {
-        let Schedule { mut function, mut slots } =
-            schedule(unit, live_wires(unit).into_iter(), index + 1 < units.all.len());
-        let ready = ready_rows(unit, &slots);
+        let is_called = index + 1 < units.all.len();
+        let Schedule { mut function, mut slots } = schedule(unit, live_wires(unit), is_called);
+        let ready = is_called.then(|| ready_rows(unit, &slots));
         let mut blocks = vec![];
         for call in &unit.source.calls {
             blocks.push(function.wires);
@@ -58,6 +59,9 @@ pub fn stamp(units: &mut Units, public: usize) -> Option<(R1cs, Recipe)> {
     stamper.reserve();
     stamper.copy(main, 1 + inputs, (1..=inputs).map(Lc::wire).collect(), vec![]);
     let mut sides = stamper.sides;
+    for (rows, matrix) in std::mem::take(&mut units.all[main].rows.sides).into_iter().zip(&mut sides) {
+        move_rows(rows, &layouts[main].slots, 1 + inputs, matrix);
+    }
     let (kept, wires) = close_up(&mut sides, 1 + inputs as usize, wires);
     let coefficients = used_coefficients(&mut sides, &units.coefficients.values);
     let [a, b, c] = sides;
@@ -66,17 +70,15 @@ pub fn stamp(units: &mut Units, public: usize) -> Option<(R1cs, Recipe)> {
 }
 
 /// The wires that a copy of the unit can put in a constraint.
-fn live_wires(unit: &Unit) -> Vec<Wire> {
-    let mut wires: Vec<_> =
-        unit.rows.sides.iter().flat_map(|side| &side.terms).map(|term| term.wire).collect();
-    wires.extend(&unit.exports);
+fn live_wires(unit: &Unit) -> impl Iterator<Item = Wire> {
+    let mut wires = unit.exports.clone();
     for input in unit.source.calls.iter().flat_map(|call| &call.inputs) {
         wires.extend(unit.solutions.apply(input).wires());
     }
     for wire in (1..unit.source.hints.len() as Wire).filter(|&wire| unit.source.is_import(wire)) {
-        wires.extend(unit.solutions.get(wire).into_iter().flat_map(Lc::wires));
+        wires.extend(unit.solutions.wires(wire));
     }
-    wires
+    unit.rows.sides.iter().flat_map(|side| &side.terms).map(|term| term.wire).chain(wires)
 }
 
 /// Slots are counted from 1 here, after the constant one. A side that is not ready is left empty.
@@ -155,7 +157,9 @@ impl Stamper<'_> {
                 self.copy(call.unit, block + start, inputs, exports);
             }
         }
-        for ((matrix, rows), ready) in self.sides.iter_mut().zip(&unit.rows.sides).zip(&layout.ready) {
+        for ((matrix, rows), ready) in
+            self.sides.iter_mut().zip(&unit.rows.sides).zip(layout.ready.iter().flatten())
+        {
             for row in 0..unit.rows.len() {
                 let (row, ready) = (rows.row(row), ready.row(row));
                 if ready.len() == row.len() {
@@ -166,6 +170,18 @@ impl Stamper<'_> {
                 }
             }
         }
+    }
+}
+
+/// Adds one side of `main`'s own rows. Its inputs keep their wires, and the others start at `block`.
+fn move_rows(rows: Matrix, slots: &[Option<u32>], block: u32, matrix: &mut Matrix) {
+    let moved = |wire| {
+        if wire < block { wire } else { block + slots[wire as usize].expect("a live wire has a slot") }
+    };
+    for row in (0..rows.ends.len()).map(|index| rows.row(index)) {
+        let start = matrix.terms.len();
+        matrix.push_row(row.iter().map(|&term| Term { wire: moved(term.wire), ..term }));
+        matrix.terms[start..].sort_unstable_by_key(|term| term.wire);
     }
 }
 

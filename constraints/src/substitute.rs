@@ -8,9 +8,10 @@
 use ark_ff::Field as _;
 use rustc_hash::FxHashMap;
 use zksc_base::Field;
+use zksc_r1cs::Term;
 
 use super::builder::{Equation, Rows};
-use super::linear::{Lc, Wire, times};
+use super::linear::{Coefficients, Lc, Wire, times};
 
 /// What a call's argument or a result counts as, since what reads it is out of sight.
 const EXPOSED_WEIGHT: usize = 6;
@@ -21,19 +22,36 @@ const COPIED_TERMS: usize = 128;
 
 /// The wires that have been solved for. When it is complete, no solution holds another.
 #[derive(Default)]
-pub struct Solutions(Vec<Option<Lc>>);
+pub struct Solutions {
+    rows: Vec<Option<Box<[Term]>>>,
+    coefficients: Coefficients,
+}
 
 impl Solutions {
-    pub fn get(&self, wire: Wire) -> Option<&Lc> {
-        self.0.get(wire as usize)?.as_ref()
+    fn get(&self, wire: Wire) -> Option<&[Term]> {
+        self.rows.get(wire as usize)?.as_deref()
+    }
+
+    fn set(&mut self, wire: Wire, lc: &Lc) {
+        self.rows[wire as usize] = Some(self.coefficients.pack(lc));
+    }
+
+    pub fn has(&self, wire: Wire) -> bool {
+        self.get(wire).is_some()
+    }
+
+    /// The wires in a wire's solution, if it has one.
+    pub fn wires(&self, wire: Wire) -> impl Iterator<Item = Wire> {
+        self.get(wire).into_iter().flatten().map(|term| term.wire).filter(|&wire| wire != 0)
     }
 
     pub fn apply(&self, lc: &Lc) -> Lc {
-        let mut terms = Vec::with_capacity(lc.terms().len());
-        for &(wire, coefficient) in lc.terms() {
+        let (mut terms, values) = (Vec::with_capacity(lc.terms().len()), &self.coefficients.values);
+        for &(wire, factor) in lc.terms() {
+            let scaled = |term: &Term| (term.wire, times(values[term.coefficient as usize], factor));
             match self.get(wire) {
-                Some(solution) => terms.extend(solution.scaled(coefficient)),
-                None => terms.push((wire, coefficient)),
+                Some(solution) => terms.extend(solution.iter().map(scaled)),
+                None => terms.push((wire, factor)),
             }
         }
         terms.into_iter().collect()
@@ -45,10 +63,10 @@ impl Solutions {
         while let Some((wire, is_ready)) = stack.pop() {
             let Some(solution) = self.get(wire) else { continue };
             if is_ready {
-                self.0[wire as usize] = Some(self.apply(solution));
+                self.set(wire, &self.apply(&self.coefficients.read(solution)));
                 continue;
             }
-            let mut stale = solution.wires().filter(|&inner| self.get(inner).is_some()).peekable();
+            let mut stale = self.wires(wire).filter(|&inner| self.has(inner)).peekable();
             if stale.peek().is_some() {
                 stack.push((wire, true));
                 stack.extend(stale.map(|inner| (inner, false)));
@@ -76,7 +94,7 @@ impl Uses {
 
 /// The solutions, and the equations that are kept. Wires up to `params` are never solved for.
 pub fn solve<'a>(
-    (rows, equations): (&Rows, &'a [Equation]),
+    (rows, equations, coefficients): (&Rows, &'a [Equation], &Coefficients),
     exposed: impl Iterator<Item = Wire>,
     params: Wire,
     wires: usize,
@@ -86,16 +104,13 @@ pub fn solve<'a>(
         side.terms.iter().for_each(|term| uses[term.wire as usize].weight += weight);
     }
     exposed.for_each(|wire| uses[wire as usize].weight += EXPOSED_WEIGHT);
-    equations
-        .iter()
-        .flat_map(|equation| equation.lc.wires())
-        .for_each(|wire| uses[wire as usize].equations += 1);
+    equations.iter().flat_map(Equation::wires).for_each(|wire| uses[wire as usize].equations += 1);
 
-    let (mut solutions, mut kept) = (Solutions(vec![None; wires]), vec![]);
+    let (mut solutions, mut kept) = (Solutions { rows: vec![None; wires], ..Solutions::default() }, vec![]);
     let mut inverses: FxHashMap<Field, Field> = FxHashMap::default();
     for equation in equations {
-        solutions.refresh(equation.lc.wires());
-        let lc = solutions.apply(&equation.lc);
+        solutions.refresh(equation.wires());
+        let lc = solutions.apply(&coefficients.read(&equation.terms));
         for wire in lc.wires() {
             uses[wire as usize].equations = uses[wire as usize].equations.saturating_sub(1);
         }
@@ -118,7 +133,7 @@ pub fn solve<'a>(
             uses.weight = uses.weight.saturating_add(moved.weight);
             uses.equations = (uses.equations + moved.equations).min(equations.len());
         }
-        solutions.0[pivot as usize] = Some(solution);
+        solutions.set(pivot, &solution);
     }
     solutions.refresh(0..wires as Wire);
     (solutions, kept)

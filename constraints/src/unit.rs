@@ -57,7 +57,7 @@ pub struct Unit {
     pub template: usize,
     pub source: Source,
     pub solutions: Solutions,
-    /// After substitution.
+    /// After substitution. Stamping takes the terms of `main`'s.
     pub rows: Rows,
     /// The wires other than parameters that the results are made of.
     pub exports: Vec<Wire>,
@@ -186,7 +186,10 @@ impl Units {
         }
         builder.define_functions(exposed(&calls, &results).flat_map(Lc::wires));
         let Builder { program, hints, rows, equations, .. } = builder;
-        Ok((Source { params, last_param, program, hints, rows, equations, calls }, results))
+        Ok((
+            Source { params, last_param, program: program.finished(), hints, rows, equations, calls },
+            results,
+        ))
     }
 }
 
@@ -206,13 +209,18 @@ fn simplify(
 ) -> Unit {
     let (solutions, kept) = if steps.has(Step::Substitute) {
         let exposed = exposed(&source.calls, &results).flat_map(Lc::wires);
-        substitute::solve((&source.rows, &source.equations), exposed, source.last_param, source.hints.len())
+        substitute::solve(
+            (&source.rows, &source.equations, coefficients),
+            exposed,
+            source.last_param,
+            source.hints.len(),
+        )
     } else {
         (Solutions::default(), source.equations.iter().collect())
     };
     let mut rows = substituted(&source.rows, &solutions, coefficients);
     for equation in kept {
-        let lc = solutions.apply(&equation.lc);
+        let lc = solutions.apply(&coefficients.read(&equation.terms));
         if !lc.terms().is_empty() {
             rows.push(coefficients, [&Lc::default(), &Lc::default(), &lc], equation.origin);
         }
@@ -239,7 +247,7 @@ fn substituted(source: &Rows, solutions: &Solutions, coefficients: &mut Coeffici
     let mut rows = Rows::default();
     for (index, &origin) in source.origins.iter().enumerate() {
         let sides = source.sides.each_ref().map(|side| side.row(index));
-        if sides.iter().copied().flatten().all(|term| solutions.get(term.wire).is_none()) {
+        if sides.iter().copied().flatten().all(|term| !solutions.has(term.wire)) {
             rows.sides.iter_mut().zip(sides).for_each(|(matrix, side)| matrix.push_row(side.iter().copied()));
             rows.origins.push(origin);
             continue;

@@ -6,9 +6,10 @@ use zksc_base::{BinaryOp, Field, IntType};
 
 use super::bits::{Bit, Flag, table_of};
 use super::builder::Builder;
-use super::linear::{Sum, power_of_two};
+use super::linear::power_of_two;
 use super::num::Num;
 use super::range::{Range, bit_length};
+use super::sums::Sum;
 use super::table::Table;
 use zksc_witness::program::{Reg, WordOp};
 

@@ -117,7 +117,7 @@ impl<'a> Frame<'a> {
             Instr::Param(index) => self.arguments[index as usize].clone(),
             Instr::Result(index) => self.results[index as usize].clone(),
             Instr::Int(value) => Value::Int(value),
-            Instr::Field(constant) => Value::Field(constant.0),
+            Instr::Field(ref constant) => Value::Field(constant.0),
             Instr::Arith(op, a, b) => match (op, self.values[a.index()].clone()) {
                 (Arith::Add, Value::Int(a)) => Value::Int(a.wrapping_add(self.int(b))),
                 (Arith::Sub, Value::Int(a)) => Value::Int(a.wrapping_sub(self.int(b))),

@@ -83,11 +83,13 @@ pub struct Lane {
 }
 
 /// Every instruction is total. Wires are counted from the first of the function's own.
+///
+/// There are several for each constraint, so the boxes keep one to 32 bytes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Instr {
     Param(u32),
     Int(i128),
-    Field(Constant),
+    Field(Box<Constant>),
     Arith(Arith, Reg, Reg),
     Word(WordOp, Reg, Reg),
     /// From 1 to 64 bits of an integer, extended with zeros or with their sign.
@@ -140,7 +142,7 @@ pub enum Instr {
         lanes: Box<[Lane]>,
     },
     /// From version 2, as is `Limb`.
-    Limbs(LimbOp, Box<[Reg]>),
+    Limbs(Box<LimbOp>, Box<[Reg]>),
     /// One entry of a list of limbs.
     Limb(Reg, u32),
     /// A list of so many zeros. From version 3, as are all that follow.
@@ -263,7 +265,11 @@ impl Instr {
     pub fn version(&self) -> u32 {
         match self {
             Self::Zeros(_) | Self::Get(..) | Self::Put(..) | Self::StoreList { .. } => 3,
-            Self::Limbs(LimbOp::Occupied(_) | LimbOp::Route(_) | LimbOp::Switch(_), _) => 3,
+            Self::Limbs(op, _)
+                if matches!(**op, LimbOp::Occupied(_) | LimbOp::Route(_) | LimbOp::Switch(_)) =>
+            {
+                3
+            }
             Self::Limbs(..) | Self::Limb(..) => 2,
             _ => 1,
         }

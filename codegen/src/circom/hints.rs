@@ -84,7 +84,7 @@ impl Writer<'_> {
     pub fn value(&self, function: &Function, reg: Reg) -> String {
         match function.body[reg.index()] {
             Instr::Int(value) => number(Field::from(value)),
-            Instr::Field(value) => number(value.0),
+            Instr::Field(ref value) => number(value.0),
             _ if let Some(given) = self.given.get(&reg) => given.clone(),
             _ => format!("{}[{}]", self.file.values, reg.0 - self.first_value),
         }

@@ -24,7 +24,7 @@ impl Writer<'_> {
         let checks = roll((0..order.len() + source.equations.len()).map(|position| {
             let row = match order.get(position) {
                 Some(&row) => sides(row).map(|side| self.terms(&coefficients.read(side))),
-                None => self.equation(&source.equations[position - order.len()].lc),
+                None => self.equation(&coefficients.read(&source.equations[position - order.len()].terms)),
             };
             row.map(|side| self.shortened(side, name))
         }));

@@ -116,7 +116,7 @@ impl Writer<'_> {
         let changed: BTreeSet<Reg> = function.body.iter().filter_map(list_changed).collect();
         // A list of constants is made again wherever it is needed.
         let is_fixed = |reg: &Reg| {
-            matches!(function.body[reg.index()], Instr::Limbs(LimbOp::Constants(_), _))
+            matches!(&function.body[reg.index()], Instr::Limbs(op, _) if matches!(**op, LimbOp::Constants(_)))
                 && !changed.contains(reg)
         };
         let needs = stretches

@@ -95,8 +95,8 @@ impl<'a> Writer<'a> {
         }
         let File { wires, values, outputs, .. } = &*writer.file;
         let mut passed = source.calls.iter().flat_map(|call| &call.inputs);
-        let needs_zero =
-            source.equations.iter().any(|equation| pins(&equation.lc, 1)) || passed.any(|lc| pins(lc, 0));
+        let needs_zero = source.equations.iter().any(|equation| pins(&coefficients.read(&equation.terms), 1))
+            || passed.any(|lc| pins(lc, 0));
         let needs_zero = needs_zero || stages.len() > 1;
         let (outputs, values, zero) = (outputs.clone(), values.clone(), format!("{wires}[{count}]"));
         writer.lines.push(format!("signal {wires}[{}];", count + u32::from(needs_zero)));
@@ -206,6 +206,6 @@ fn used_wires(unit: &Unit) -> impl Iterator<Item = Wire> {
     let source = &unit.source;
     let in_rows = source.rows.sides.iter().flat_map(|side| &side.terms).map(|term| term.wire);
     let passed = source.calls.iter().flat_map(|call| call.inputs.iter().chain(&call.results));
-    let linear = source.equations.iter().map(|equation| &equation.lc).chain(passed);
-    in_rows.chain(linear.flat_map(Lc::wires)).chain(unit.exports.iter().copied())
+    let linear = source.equations.iter().flat_map(|equation| equation.wires());
+    in_rows.chain(linear).chain(passed.flat_map(Lc::wires)).chain(unit.exports.iter().copied())
 }

@@ -117,14 +117,14 @@ impl<'a, 'b> Piece<'a, 'b> {
             }
             Instr::Limbs(ref op, ref operands) => {
                 let source = |&operand: &Reg| match function.body[operand.index()] {
-                    Instr::Field(constant) => LimbSource::Constant(constant.0),
+                    Instr::Field(ref constant) => LimbSource::Constant(constant.0),
                     _ => LimbSource::Slots(
                         self.place(operand).1
                             ..self.place(operand).1 + slots_of(self.shape.kinds[operand.index()]),
                     ),
                 };
                 let step = LimbStep {
-                    op: op.clone(),
+                    op: (**op).clone(),
                     operands: operands.iter().map(source).collect(),
                     result: self.place(reg).1,
                 };
@@ -315,7 +315,7 @@ impl<'a, 'b> Piece<'a, 'b> {
     }
 
     fn field_place(&mut self, reg: Reg) -> Place {
-        let Instr::Field(constant) = self.function.body[reg.index()] else { return self.place(reg) };
+        let Instr::Field(ref constant) = self.function.body[reg.index()] else { return self.place(reg) };
         self.linker.data.fields.push(constant.0);
         (self.constants, self.linker.data.fields.len() - 1)
     }

@@ -47,7 +47,7 @@ fn every_instruction() -> Recipe {
         wires: 1,
     };
     let (n, f, five, three) = (Reg(0), Reg(1), Reg(2), Reg(3));
-    let mut body = vec![Param(0), Param(1), Int(5), Field(constant(3))];
+    let mut body = vec![Param(0), Param(1), Int(5), Field(constant(3).into())];
     let call = Call { function: 0, wire: 0, arguments: [f, n].into() };
     let words = [WordOp::And, WordOp::Or, WordOp::Xor, WordOp::Shl, WordOp::Shr, WordOp::Div, WordOp::Rem];
     let ariths = [self::Arith::Add, self::Arith::Sub, self::Arith::Mul];
@@ -107,9 +107,9 @@ fn every_limb_instruction() -> Recipe {
     let (radix, list, other) = (Radix { width: 4, count: 2 }, Reg(2), Reg(3));
     let mut body = vec![
         Instr::Param(0),
-        Instr::Field(constant(2)),
-        Instr::Limbs(LimbOp::Pack, [Reg(0), Reg(1)].into()),
-        Instr::Limbs(LimbOp::Constants([3, 1, 0, 0].map(constant).into()), [].into()),
+        Instr::Field(constant(2).into()),
+        Instr::Limbs(LimbOp::Pack.into(), [Reg(0), Reg(1)].into()),
+        Instr::Limbs(LimbOp::Constants([3, 1, 0, 0].map(constant).into()).into(), [].into()),
     ];
     let binary = [Arith::Add, Arith::Sub, Arith::Mul].map(LimbOp::Arith).into_iter().chain([
         LimbOp::Combine,
@@ -117,9 +117,9 @@ fn every_limb_instruction() -> Recipe {
         LimbOp::Remainder(radix),
         LimbOp::Inverse(radix),
     ]);
-    let unary = [LimbOp::Carries(4), LimbOp::Digits(radix)].map(|op| Instr::Limbs(op, [list].into()));
+    let unary = [LimbOp::Carries(4), LimbOp::Digits(radix)].map(|op| Instr::Limbs(op.into(), [list].into()));
     let mut wires = 0;
-    for instr in binary.map(|op| Instr::Limbs(op, [list, other].into())).chain(unary) {
+    for instr in binary.map(|op| Instr::Limbs(op.into(), [list, other].into())).chain(unary) {
         let made = Reg(body.len() as u32);
         body.push(instr);
         for index in 0..2 {
@@ -153,10 +153,10 @@ fn version_2_still_runs() {
     };
     assert!(said(Instr::Limb(Reg(2), 2)).contains("no such limb"));
     assert!(said(Instr::Select(Reg(0), Reg(2), Reg(2))).contains("wrong kind"));
-    assert!(said(Instr::Limbs(LimbOp::Pack, [Reg(2)].into())).contains("wrong kind"));
-    assert!(said(Instr::Limbs(LimbOp::Combine, [Reg(3), Reg(2)].into())).contains("wrong length"));
+    assert!(said(Instr::Limbs(LimbOp::Pack.into(), [Reg(2)].into())).contains("wrong kind"));
+    assert!(said(Instr::Limbs(LimbOp::Combine.into(), [Reg(3), Reg(2)].into())).contains("wrong length"));
     assert!(
-        said(Instr::Limbs(LimbOp::Digits(Radix { width: 4, count: 1 << 20 }), [Reg(2)].into()))
+        said(Instr::Limbs(LimbOp::Digits(Radix { width: 4, count: 1 << 20 }).into(), [Reg(2)].into()))
             .contains("wrong length")
     );
     let relabelled = [&VERSION_1[..16], &VERSION_2[16..]].concat();
@@ -168,14 +168,14 @@ fn every_memory_instruction() -> Recipe {
     let (index, cells, sources, settings, changes) = (Reg(0), Reg(2), Reg(6), Reg(7), Reg(8));
     let body = vec![
         Instr::Param(0),
-        Instr::Field(constant(7)),
+        Instr::Field(constant(7).into()),
         Instr::Zeros(3),
         Instr::Put(cells, index, Reg(1)),
         Instr::Get(cells, index),
         Instr::Store { wire: 0, value: Reg(4) },
-        Instr::Limbs(LimbOp::Occupied(2), [cells].into()),
-        Instr::Limbs(LimbOp::Route(3), [sources].into()),
-        Instr::Limbs(LimbOp::Switch(2), [settings, cells].into()),
+        Instr::Limbs(LimbOp::Occupied(2).into(), [cells].into()),
+        Instr::Limbs(LimbOp::Route(3).into(), [sources].into()),
+        Instr::Limbs(LimbOp::Switch(2).into(), [settings, cells].into()),
         Instr::StoreList { wire: 1, list: sources, from: 0, count: 2 },
         Instr::StoreList { wire: 3, list: changes, from: 0, count: 3 },
     ];
@@ -200,8 +200,8 @@ fn version_3_still_runs() {
         (Instr::Put(Reg(2), Reg(0), Reg(0)), "wrong kind"),
         (Instr::StoreList { wire: 0, list: Reg(2), from: 2, count: 2 }, "no such limb"),
         (Instr::StoreList { wire: 5, list: Reg(2), from: 0, count: 2 }, "a wire is out of range"),
-        (Instr::Limbs(LimbOp::Route(2), [Reg(2)].into()), "wrong length"),
-        (Instr::Limbs(LimbOp::Switch(3), [Reg(7), Reg(2)].into()), "wrong length"),
+        (Instr::Limbs(LimbOp::Route(2).into(), [Reg(2)].into()), "wrong length"),
+        (Instr::Limbs(LimbOp::Switch(3).into(), [Reg(7), Reg(2)].into()), "wrong length"),
     ] {
         let mut recipe = every_memory_instruction();
         recipe.functions[0].body.push(instr);

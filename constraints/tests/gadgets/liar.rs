@@ -33,7 +33,7 @@ struct Forger(Vec<Instr>);
 
 impl Forger {
     fn push(&mut self, op: LimbOp, operands: &[Reg]) -> Reg {
-        self.0.push(Instr::Limbs(op, operands.into()));
+        self.0.push(Instr::Limbs(op.into(), operands.into()));
         Reg(self.0.len() as u32 - 1)
     }
 

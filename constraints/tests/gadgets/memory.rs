@@ -86,7 +86,11 @@ fn a_prover_cannot_drop_reorder_or_invent_an_access() {
             positions(|instr| matches!(instr, Instr::Get(..))),
         );
         let plus = |instr: Instr, at: u32, by: i64| {
-            vec![instr, Instr::Field(Constant(by.into())), Instr::Arith(Arith::Add, Reg(at), Reg(at + 1))]
+            vec![
+                instr,
+                Instr::Field(Constant(by.into()).into()),
+                Instr::Arith(Arith::Add, Reg(at), Reg(at + 1)),
+            ]
         };
         let mut forgeries = vec![];
         for (&first, &second) in

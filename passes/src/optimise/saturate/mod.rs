@@ -53,9 +53,14 @@ const TERM_BUDGET: usize = 100_000;
 /// A sum that spans several regions shrinks a little more each round.
 const MAX_ROUNDS: usize = 12;
 
+/// A circuit with its old reads takes far more room for each constraint than the new one. So if both have more than
+/// this many, the choice in each region stands without a count.
+const MAX_COUNTED: usize = 1 << 18;
+
 pub fn implementations(circuit: Circuit, cost: Cost<'_>) -> Circuit {
     // A new form may hide from the next pass what that would have merged, so each circuit is also counted as merged.
     let at_best = |circuit: &Circuit, limit: usize| {
+        let limit = limit.min(MAX_COUNTED);
         let own = cost(circuit, limit);
         merge::of_arithmetic(circuit).and_then(|merged| cost(&merged, own.unwrap_or(limit))).or(own)
     };
