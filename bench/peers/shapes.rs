@@ -13,7 +13,7 @@ use crate::measure::{Cost, command, process};
 use crate::report::{Report, show};
 
 const PROGRAMS: [&str; 4] = ["substring", "base64", "aes", "memory"];
-const SHAPES: [&str; 6] = ["sum", "table", "automaton", "writes", "window", "memory"];
+const SHAPES: [&str; 7] = ["sum", "table", "automaton", "writes", "registers", "window", "memory"];
 
 struct Compiled {
     constraints: f64,

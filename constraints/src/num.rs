@@ -19,6 +19,8 @@ use zksc_witness::program::{Arith, Instr, Kind, Reg};
 const SHORT: usize = 3;
 /// The same without substitution, when that wire costs a constraint, and for a sum that several others are made of.
 const LONG: usize = 128;
+/// The same for a sum that is selected again.
+const SELECTED: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Num {
@@ -221,6 +223,10 @@ impl Builder<'_> {
         }
         // This keeps a chain of selections short: substitution makes every few results a wire, in a product's place.
         self.operand(otherwise);
+        // A long sum that is written at a secret index would otherwise be copied for each cell.
+        if self.steps.has(Step::Substitute) && self.sums.is_shared_beyond(then.sum, SELECTED) {
+            self.operand(then);
+        }
         let difference = self.sub(then, otherwise);
         let change = self.gate(flag, difference);
         let chosen = self.add(otherwise, change);
