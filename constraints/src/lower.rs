@@ -114,6 +114,7 @@ impl Lowerer<'_> {
             Op::Store([memory, _], ref row) => return self.store(memory, row),
             Op::Assert(condition, _) => return self.enforce((condition, true), guard),
             Op::ToBits(operand, count) => {
+                self.lend_digits(operand);
                 let operand = self.num(operand);
                 let flags = self.builder.field_bits(operand, count as usize, guard);
                 Value::Parts(flags.into_iter().map(Value::Flag).collect())

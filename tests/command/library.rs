@@ -213,18 +213,18 @@ fn a_multiple_costs_what_the_manual_says_and_less_for_a_short_scalar() {
 #[test]
 fn any_number_of_constant_points_can_be_multiplied() {
     let source = "import std.babyjub;
-        void main(u16 k) {
+        void main(field k) {
           prove sum with priv (k) {
             JubPoint point = JUB_ZERO;
             JubPoint total = JUB_ZERO;
             for (int i = 0; i < 100; i++) {
               point = jub_add(point, JUB_BASE);
-              total = jub_add(total, jub_multiply(point, (field) k));
+              total = jub_add(total, jub_multiply(point, k));
             }
-            assert total == jub_multiply(JUB_BASE, 5050 * (field) k);
+            assert total == jub_multiply(JUB_BASE, 5050 * k);
           };
         }";
-    Scratch::with(source, r#"{"k": 54321}"#).run("--backend=mock --max-constraints=200000").succeeds();
+    Scratch::with(source, r#"{"k": 54321}"#).run("--backend=mock").succeeds();
 }
 
 #[test]

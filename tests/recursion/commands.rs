@@ -184,5 +184,5 @@ fn a_step_may_have_a_memory() {
     assert!(project.zksc("main.zks --emit=circuit").succeeds().contains(" = store "));
     // The second half reads what the first wrote: 19 down to 0.
     project.write("at", &json!({"at": (0..40).map(|at| 6 * at).collect::<Vec<_>>()}));
-    assert_eq!(project.agreed_output("run main.zks --input at"), format!("{}\ntrue\n", 2 * (20 + 190)));
+    assert_eq!(project.agreed_output("run main.zks --input at"), format!("\"{}\"\ntrue\n", 2 * (20 + 190)));
 }

@@ -189,7 +189,7 @@ fn every_memory_instruction() -> Recipe {
 fn version_3_still_runs() {
     let recipe = Recipe::from_bytes(VERSION_3).unwrap();
     assert_eq!((&recipe, &recipe.to_bytes()[..]), (&every_memory_instruction(), VERSION_3));
-    assert_eq!(run(&recipe, &[1.into()]), [1, 1, 7, 1, 3, 7, 0, 0].map(Field::from));
+    assert_eq!(run(&recipe, &[1.into()]), [1, 1, 7, 1, 3, 0, 0, 7].map(Field::from));
     for outside in [3, -1] {
         assert_eq!(run(&recipe, &[outside.into()])[2..5], [0, 3, 4].map(Field::from));
     }

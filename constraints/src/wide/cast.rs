@@ -2,7 +2,7 @@
 
 use zksc_base::IntType;
 use zksc_ir::arith::FIELD_BITS;
-use zksc_ir::circuit::{NodeId, Scalar};
+use zksc_ir::circuit::{NodeId, Op, Scalar};
 use zksc_witness::program::Kind;
 
 use super::Wide;
@@ -89,6 +89,16 @@ impl Lowerer<'_> {
             self.builder.digits_at_most(&digits, &highest, guard)
         };
         self.of_digits(digits, to)
+    }
+
+    /// Lets a field that is cast from a shorter wide integer have that one's bits, with no second decomposition.
+    pub fn lend_digits(&mut self, field: NodeId) {
+        if let Op::Cast(source) = self.graph[field].op
+            && matches!(self.graph[source].ty, Scalar::Wide(bits) if usize::from(bits) < FIELD_BITS)
+        {
+            let (num, digits) = (self.num(field), self.digits(source));
+            self.builder.note_long_bits(num, &digits.bits());
+        }
     }
 
     /// Its canonical value, which must fit `bits` bits where the guard holds.

@@ -32,6 +32,10 @@ impl Digits {
         all.enumerate().filter(|(_, bit)| **bit != Bit::FALSE).last().map_or(0, |(position, _)| position + 1)
     }
 
+    pub fn bits(&self) -> Vec<Bit> {
+        self.0.iter().flat_map(bits).copied().take(self.len()).collect()
+    }
+
     pub fn joined(parts: &[Digits]) -> Self {
         Self(parts.iter().flat_map(|part| part.0.iter().cloned()).collect())
     }

@@ -50,6 +50,20 @@ fn tables_that_share_an_index() {
 }
 
 #[test]
+fn a_field_has_the_bits_of_the_wide_integer_that_it_is_cast_from() {
+    for count in [2, 3, 200, 254] {
+        for (sum, split) in [("", ""), ("if %g", "if %g"), ("", "if %g")] {
+            let circuit = parse(&format!(
+                "circuit @t(secret %a: u3, secret %b: u3, secret %g: bool) {{
+                   %x = cast %a : w3  %y = cast %b : w3  %s = add %x, %y {sum}  %f = cast %s : field
+                   %t = to_bits %f, {count} {split}  %top = part %t, 1  %r = and %g, %top  return %r }}"
+            ));
+            Subject::new(&circuit, &options(2)).check_exact(&[]);
+        }
+    }
+}
+
+#[test]
 fn one_decomposition_serves_every_width() {
     let two = Field::from(2);
     for widths in [[251, 252], [252, 251], [254, 200], [200, 254], [64, 200], [200, 64], [254, 8]] {

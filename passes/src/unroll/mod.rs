@@ -59,9 +59,9 @@ pub fn unroll(prove: &View, predicate: PredicateId, max_constraints: usize) -> R
         let mut unroller = Unroller::new(prove, predicate, max_constraints, templated, allowed);
         match unroller.predicate(body) {
             Ok(()) | Err(Stop::Left) => Ok(unroller),
-            Err(Stop::Refused(diagnostic)) => Err((*diagnostic, unroller.memories.is_used)),
+            Err(Stop::Refused(diagnostic)) => Err((diagnostic, unroller.memories.is_used)),
             Err(Stop::Exceeded(excess)) => {
-                Err((excess.explain(&declared.name, max_constraints), unroller.memories.is_used))
+                Err((Box::new(excess.explain(&declared.name, max_constraints)), unroller.memories.is_used))
             }
         }
     };
@@ -81,10 +81,10 @@ pub fn unroll(prove: &View, predicate: PredicateId, max_constraints: usize) -> R
         Ok((None, unroller)) => unroller,
         Ok((allowed, unroller)) => {
             drop(unroller);
-            with_templates(allowed).map_err(|refusal| refusal.0)?
+            with_templates(allowed).map_err(|refusal| *refusal.0)?
         }
-        Err((refusal, true)) => with_templates(Some(FxHashSet::default())).map_err(|_| refusal)?,
-        Err((refusal, false)) => return Err(refusal),
+        Err((refusal, true)) => with_templates(Some(FxHashSet::default())).map_err(|_| *refusal)?,
+        Err((refusal, false)) => return Err(*refusal),
     };
     let main = unroller.scope.builder.finish(vec![]);
     Ok(unroller.library.finish(declared.name.clone(), unroller.inputs, main))

@@ -24,13 +24,13 @@ pub enum Domain {
 
 impl Domain {
     pub fn admits(self, ty: Scalar) -> bool {
-        match (self, ty) {
+        matches!(
+            (self, ty),
             (Self::Any, _)
-            | (Self::Bool | Self::Bits, Scalar::Bool)
-            | (Self::Bits | Self::Integer | Self::Number, Scalar::Int(_))
-            | (Self::Field | Self::Number, Scalar::Field) => true,
-            _ => false,
-        }
+                | (Self::Bool | Self::Bits, Scalar::Bool)
+                | (Self::Bits | Self::Integer | Self::Number, Scalar::Int(_))
+                | (Self::Field | Self::Number, Scalar::Field)
+        )
     }
 }
 

@@ -218,6 +218,8 @@ impl Values {
     }
 }
 
+type Known = (Id, Arc<Values>);
+
 /// The e-graph of a region with all the other ways in it.
 struct Ways<'a> {
     shape: &'a Shape,
@@ -230,7 +232,7 @@ struct Ways<'a> {
 }
 
 impl<'a> Ways<'a> {
-    fn new(shape: &'a Shape, count: usize) -> Option<(Self, Vec<(Id, Arc<Values>)>)> {
+    fn new(shape: &'a Shape, count: usize) -> Option<(Self, Vec<Known>)> {
         let (mut egraph, classes) = analysis::load(shape, Knowledge::Values(count));
         let known = |(term, &class): (&Term, &Id)| {
             Some((class, egraph[class].data.values.clone().filter(|_| !term.is_leaf())?))
