@@ -44,7 +44,7 @@ pub fn public_from_json(json: &Value) -> Result<Vec<Fr>, Error> {
 
 impl Proof {
     pub fn to_json(&self) -> Value {
-        let ark_groth16::Proof { a, b, c } = &self.0;
+        let Proof { a, b, c } = self;
         json!({
             "pi_a": point_to_json(a),
             "pi_b": point_to_json(b),
@@ -59,25 +59,24 @@ impl Proof {
         root.check_scheme()?;
         let (a, b, c) = (root.field("pi_a")?, root.field("pi_b")?, root.field("pi_c")?);
         let ((a, b), c) = both(both(a.point(), b.point()), c.point())?;
-        Ok(Proof(ark_groth16::Proof { a, b, c }))
+        Ok(Proof { a, b, c })
     }
 }
 
 impl VerifyingKey {
     pub fn to_json(&self) -> Value {
-        let key = &self.0;
-        let alpha_beta = Bn254::pairing(key.alpha_g1, key.beta_g2).0;
+        let alpha_beta = Bn254::pairing(self.alpha_g1, self.beta_g2).0;
         let half = |half: Fq6| [half.c0, half.c1, half.c2].map(coordinate_to_json::<Fq2>);
         json!({
             "protocol": "groth16",
             "curve": "bn128",
             "nPublic": self.public(),
-            "vk_alpha_1": point_to_json(&key.alpha_g1),
-            "vk_beta_2": point_to_json(&key.beta_g2),
-            "vk_gamma_2": point_to_json(&key.gamma_g2),
-            "vk_delta_2": point_to_json(&key.delta_g2),
+            "vk_alpha_1": point_to_json(&self.alpha_g1),
+            "vk_beta_2": point_to_json(&self.beta_g2),
+            "vk_gamma_2": point_to_json(&self.gamma_g2),
+            "vk_delta_2": point_to_json(&self.delta_g2),
             "vk_alphabeta_12": [half(alpha_beta.c0), half(alpha_beta.c1)],
-            "IC": key.gamma_abc_g1.iter().map(point_to_json).collect::<Value>(),
+            "IC": self.gamma_abc_g1.iter().map(point_to_json).collect::<Value>(),
         })
     }
 
@@ -93,13 +92,13 @@ impl VerifyingKey {
                 count.malformed(&format!("must be one less than the length of `IC`, {}", points.len()))
             );
         }
-        Ok(VerifyingKey(ark_groth16::VerifyingKey {
+        Ok(VerifyingKey {
             alpha_g1: root.field("vk_alpha_1")?.point()?,
             beta_g2: root.field("vk_beta_2")?.point()?,
             gamma_g2: root.field("vk_gamma_2")?.point()?,
             delta_g2: root.field("vk_delta_2")?.point()?,
             gamma_abc_g1: points.iter().map(Node::point).collect::<Result<_, _>>()?,
-        }))
+        })
     }
 }
 

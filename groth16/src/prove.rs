@@ -1,13 +1,16 @@
 //! The prover, with snarkjs's reduction from R1CS to polynomials.
+//!
+//! The proof is first made with no blinding, which needs no B in G1. With `r` and `s` random, it then becomes
+//! `(A / r, r (B + s delta), C + s A)`. The first two are uniform and independent, and they fix the third, so this has
+//! the distribution of Groth's own blinding.
 
 use ark_bn254::{Fr, G1Projective, G2Projective};
 use ark_ec::CurveGroup;
-use ark_ff::{BigInt, PrimeField, UniformRand, Zero};
+use ark_ff::{BigInt, Field, PrimeField, UniformRand, Zero};
 use rand::rngs::OsRng;
-use rayon::join;
 use rayon::prelude::*;
 
-use crate::kernel::{Engine, Extender, Signed, add, msm, multiply};
+use crate::kernel::{Engine, Extender, Signed, Slice, add, msm, multiply};
 use crate::points::fault;
 use crate::progress::{Meter, Share};
 use crate::zkey::{ENTRY_BYTES, Entry, FORMAT};
@@ -18,68 +21,112 @@ const CHUNK: usize = 1 << 12;
 
 /// Makes a blinded proof, whose public signals are `witness[1..=key.public()]`, and verifies it.
 pub fn prove(key: &ProvingKey, witness: &[Fr], progress: Progress) -> Result<Proof, Error> {
-    let blinding = [Fr::rand(&mut OsRng), Fr::rand(&mut OsRng)];
-    prove_with(Engine::detect(), key, witness, blinding, Meter::new(progress).whole())
+    prove_with(Engine::detect(), key, witness, blinding(), Meter::new(progress).whole())
+}
+
+pub(crate) fn blinding() -> [Fr; 2] {
+    [Fr::rand(&mut OsRng), Fr::rand(&mut OsRng)]
 }
 
 pub(crate) fn prove_with(
     engine: Engine,
     key: &ProvingKey,
     witness: &[Fr],
-    [r, s]: [Fr; 2],
+    blinding: [Fr; 2],
     share: Share,
 ) -> Result<Proof, Error> {
-    if witness.len() != key.wires() {
-        return Err(Error::WitnessLength { expected: key.wires(), found: witness.len() });
-    }
-    let Some(sums) = Sums::new(engine, key, witness, share) else {
-        return Err(FORMAT.error("a point has a coordinate that is not below the prime").into());
-    };
-    let (header, verifying) = (&key.header, &key.verifying_key().0);
-    let a = sums.a + verifying.alpha_g1 + header.delta_g1 * r;
-    let b = sums.b2 + verifying.beta_g2 + verifying.delta_g2 * s;
-    // The term r s delta, which B in G1 would bring, is already in s A.
-    let c = sums.private + sums.h + a * s + (sums.b1 + header.beta_g1) * r;
-    let (a, b, c) = (a.into_affine(), b.into_affine(), c.into_affine());
-
-    if fault(&a).or(fault(&b)).or(fault(&c)).is_some() {
-        return Err(FORMAT.error("some of its points are not in the curve's group").into());
-    }
-    let proof = Proof(ark_groth16::Proof { a, b, c });
-    verify(key.verifying_key(), &witness[1..=key.public()], &proof).map_err(|_| Error::Unprovable)?;
-    Ok(proof)
+    let scalars =
+        Scalars::new(key, witness.par_iter().with_min_len(CHUNK).map(|value| value.into_bigint()).collect())?;
+    let sums = [Sum::H, Sum::Private, Sum::B, Sum::A].into_par_iter().with_max_len(1);
+    let sums = sums.map(|sum| sum.compute(engine, key, &scalars, Slice::WHOLE, share));
+    Sums::total(sums.collect::<Result<_, _>>()?).into_proof(key, &witness[1..=key.public()], blinding)
 }
 
-/// The five multi-scalar multiplications.
-struct Sums {
-    a: G1Projective,
-    b1: G1Projective,
-    b2: G2Projective,
-    private: G1Projective,
-    h: G1Projective,
+pub(crate) fn damaged_point() -> Error {
+    FORMAT.error("a point has a coordinate that is not below the prime").into()
+}
+
+/// A witness, in the forms that the sums take.
+pub(crate) struct Scalars {
+    integers: Vec<BigInt<4>>,
+    signed: Vec<Signed>,
+}
+
+impl Scalars {
+    pub fn new(key: &ProvingKey, integers: Vec<BigInt<4>>) -> Result<Scalars, Error> {
+        if integers.len() != key.wires() {
+            return Err(Error::WitnessLength { expected: key.wires(), found: integers.len() });
+        }
+        let signed = integers.par_iter().with_min_len(CHUNK).copied().map(Signed::of_integer).collect();
+        Ok(Scalars { integers, signed })
+    }
+}
+
+/// The four multi-scalar multiplications.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Sum {
+    A,
+    B,
+    Private,
+    H,
+}
+
+impl Sum {
+    /// Finishes this sum's own part of `share`.
+    pub fn compute(
+        self,
+        engine: Engine,
+        key: &ProvingKey,
+        scalars: &Scalars,
+        slice: Slice,
+        share: Share,
+    ) -> Result<Sums, Error> {
+        let (arrays, signed, mut sums) = (key.arrays(), &scalars.signed[..], Sums::default());
+        let in_g1 =
+            |points, scalars| msm(engine, points, scalars, slice, share.part(1, 6)).ok_or_else(damaged_point);
+        match self {
+            Sum::A => sums.a = in_g1(arrays.a, signed)?,
+            Sum::B => {
+                sums.b = msm(engine, arrays.b2, signed, slice, share.part(2, 6)).ok_or_else(damaged_point)?
+            }
+            Sum::Private => sums.c = in_g1(arrays.private, &signed[key.public() + 1..])?,
+            Sum::H => {
+                let quotient = quotient(engine, key, &scalars.integers);
+                share.part(1, 6).finish();
+                sums.c = in_g1(arrays.h, &quotient)?;
+            }
+        }
+        Ok(sums)
+    }
+}
+
+/// What some of the work adds to each point of the proof.
+#[derive(Default)]
+pub(crate) struct Sums {
+    pub a: G1Projective,
+    pub b: G2Projective,
+    pub c: G1Projective,
 }
 
 impl Sums {
-    fn new(engine: Engine, key: &ProvingKey, witness: &[Fr], share: Share) -> Option<Sums> {
-        let arrays = key.arrays();
-        let integers: Vec<_> =
-            witness.par_iter().with_min_len(CHUNK).map(|value| value.into_bigint()).collect();
-        let scalars: Vec<_> =
-            integers.par_iter().with_min_len(CHUNK).copied().map(Signed::of_integer).collect();
-        let in_g1 = |points, scalars| msm(engine, points, scalars, share.part(1, 8));
-        let of_quotient = || {
-            let quotient = quotient(engine, key, &integers);
-            share.part(1, 8).finish();
-            msm(engine, arrays.h, &quotient, share.part(1, 8))
-        };
-        let ((h, private), (b2, (a, b1))) = join(
-            || join(of_quotient, || in_g1(arrays.private, &scalars[key.public() + 1..])),
-            || {
-                let in_g2 = || msm(engine, arrays.b2, &scalars, share.part(3, 8));
-                join(in_g2, || join(|| in_g1(arrays.a, &scalars), || in_g1(arrays.b1, &scalars)))
-            },
-        );
-        Some(Sums { a: a?, b1: b1?, b2: b2?, private: private?, h: h? })
+    pub fn total(parts: Vec<Sums>) -> Sums {
+        let add = |sum: Sums, part: Sums| Sums { a: sum.a + part.a, b: sum.b + part.b, c: sum.c + part.c };
+        parts.into_iter().fold(Sums::default(), add)
+    }
+
+    pub fn into_proof(self, key: &ProvingKey, public: &[Fr], [r, s]: [Fr; 2]) -> Result<Proof, Error> {
+        let verifying = key.verifying_key();
+        let (a, b) = (self.a + verifying.alpha_g1, self.b + verifying.beta_g2);
+        let (a, b, c) =
+            (a * r.inverse().unwrap_or_default(), (b + verifying.delta_g2 * s) * r, self.c + a * s);
+        let (a, b, c) = (a.into_affine(), b.into_affine(), c.into_affine());
+
+        if fault(&a).or(fault(&b)).or(fault(&c)).is_some() {
+            return Err(FORMAT.error("some of its points are not in the curve's group").into());
+        }
+        let proof = Proof { a, b, c };
+        verify(verifying, public, &proof).map_err(|_| Error::Unprovable)?;
+        Ok(proof)
     }
 }
 

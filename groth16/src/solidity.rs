@@ -29,10 +29,8 @@ pub fn solidity(key: &VerifyingKey, name: &str, contract: &ContractName) -> Stri
     };
     let digits =
         |point: &G1Affine| g1_words(*point).map(|number| word(number.into_bigint())[2..].to_owned()).concat();
-    let points: String = key.0.gamma_abc_g1[1..]
-        .iter()
-        .map(|point| format!("\n            hex\"{}\"", digits(point)))
-        .collect();
+    let points: String =
+        key.gamma_abc_g1[1..].iter().map(|point| format!("\n            hex\"{}\"", digits(point))).collect();
     let points = if key.public() > MAX_UNROLLED_SIGNALS {
         format!("        bytes memory points ={points};\n")
     } else {
@@ -74,15 +72,15 @@ impl std::str::FromStr for ContractName {
 pub fn calldata(public: &[Fr], proof: &Proof) -> String {
     let quoted = |number: BigInt<4>| format!("\"{}\"", word(number));
     let pair = |[x, y]: [Fq; 2]| format!("[{}, {}]", quoted(x.into_bigint()), quoted(y.into_bigint()));
-    let [b0, b1, b2, b3] = g2_words(proof.0.b);
-    let (a, c) = (pair(g1_words(proof.0.a)), pair(g1_words(proof.0.c)));
+    let [b0, b1, b2, b3] = g2_words(proof.b);
+    let (a, c) = (pair(g1_words(proof.a)), pair(g1_words(proof.c)));
     let points = format!("{a},[{},{}],{c}", pair([b0, b1]), pair([b2, b3]));
     let signals: Vec<_> = public.iter().map(|signal| quoted(signal.into_bigint())).collect();
     if signals.is_empty() { points } else { format!("{points},[{}]", signals.join(",")) }
 }
 
 /// The Yul that writes the key's part of the pairing precompile's input.
-fn key_statements(VerifyingKey(key): &VerifyingKey) -> String {
+fn key_statements(key: &VerifyingKey) -> String {
     let mut lines = stores("-delta", 256, &g2_words(-key.delta_g2));
     lines.extend(stores("alpha", 384, &g1_words(key.alpha_g1)));
     lines.extend(stores("-beta", 448, &g2_words(-key.beta_g2)));

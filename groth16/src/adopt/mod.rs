@@ -22,7 +22,7 @@ use zksc_r1cs::{Matrix, R1cs};
 
 use self::probe::Probe;
 use self::products::{Plan, Product};
-use crate::kernel::{Curve, Engine, Extender, Signed, msm};
+use crate::kernel::{Curve, Engine, Extender, Signed, Slice, msm};
 use crate::points::Points;
 use crate::progress::Share;
 use crate::zkey::{Entry, domain_size, entries};
@@ -115,7 +115,7 @@ pub fn times(system: &R1cs, matrix: &Matrix, vector: &[Fr]) -> Vec<Fr> {
 /// Takes points that have been validated.
 pub fn combine<C: Curve>(engine: Engine, points: Points<C>, scalars: &[Fr]) -> Projective<C> {
     let scalars: Vec<_> = scalars.par_iter().map(Signed::new).collect();
-    msm(engine, points, &scalars, Share::UNREPORTED).expect("the points were validated")
+    msm(engine, points, &scalars, Slice::WHOLE, Share::UNREPORTED).expect("the points were validated")
 }
 
 /// Random weights, under which unequal lists of points have equal sums once in 2^128 tries.
@@ -140,7 +140,7 @@ fn equation_holds(
     probe: &[Fr],
     products: &[Product],
 ) -> bool {
-    let (arrays, verifying) = (key.arrays(), &key.verifying_key().0);
+    let (arrays, verifying) = (key.arrays(), key.verifying_key());
     let extender = Extender::new(engine, key.header.domain);
     let extend = |matrix, vector: &[Fr], bindings: &[Fr]| {
         let mut rows = times(system, matrix, vector);

@@ -31,7 +31,7 @@ pub fn points(engine: Engine, key: &ProvingKey, rng: &mut StdRng) -> Result<(), 
         }
     }
 
-    let (header, verifying) = (&key.header, &key.verifying_key().0);
+    let (header, verifying) = (&key.header, key.verifying_key());
     let weights = short_scalars(key.wires(), rng);
     let twins = [
         ("beta", header.beta_g1.into(), verifying.beta_g2.into()),

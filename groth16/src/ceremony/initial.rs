@@ -69,7 +69,7 @@ fn short_sum(mut terms: Vec<(Signed, G1Affine)>) -> G1Projective {
 
 /// Takes the initial C points, and a key whose other points have been checked: contributions leave those alone.
 pub fn hash(key: &ProvingKey, powers: &Powers, private: Points<g1::Config>) -> Hash {
-    let (arrays, verifying) = (key.arrays(), &key.verifying_key().0);
+    let (arrays, verifying) = (key.arrays(), key.verifying_key());
     let mut transcript = Transcript::default();
     transcript.points([verifying.alpha_g1, key.header.beta_g1]);
     transcript.points([verifying.beta_g2, verifying.gamma_g2]);

@@ -32,7 +32,7 @@ use crate::{Error, ProvingKey};
 /// that each contribution knew its secret, and that together they lead to the key's delta.
 pub fn check_secrets(key: &ProvingKey) -> Result<Vec<Contribution>, Error> {
     let forgeable = |why: &str| Err(Error::Forgeable(why.into()));
-    let verifying = &key.verifying_key().0;
+    let verifying = key.verifying_key();
     // Our own setup draws gamma at random, and later contributions leave it as it is.
     if verifying.gamma_g2 != G2Affine::generator() {
         return forgeable(
@@ -87,7 +87,7 @@ pub fn check_ceremony(
     let (engine, rng) = (Engine::detect(), &mut StdRng::from_entropy());
     check_all_but_c(engine, key, system, rng)?;
     let powers = file.powers(key.header.domain)?;
-    let verifying = &key.verifying_key().0;
+    let verifying = key.verifying_key();
     if (verifying.alpha_g1, key.header.beta_g1) != (powers.alpha, powers.beta) {
         return Err(Error::Ceremony("it was made from other powers of tau".into()));
     }

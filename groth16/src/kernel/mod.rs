@@ -13,6 +13,8 @@ mod fixed_base;
 mod ifma;
 mod lanes;
 mod msm;
+#[cfg(any(test, target_family = "wasm"))]
+mod narrow;
 mod scalar;
 #[cfg(test)]
 mod tests;
@@ -22,7 +24,7 @@ pub use fft::{Extender, multiply};
 pub use fixed_base::FixedBase;
 pub use lanes::Curve;
 use lanes::Kernel;
-pub use msm::msm;
+pub use msm::{Slice, msm};
 pub use scalar::add;
 
 /// A set of instructions that this processor is known to have.
@@ -31,6 +33,9 @@ pub struct Engine(Instructions);
 
 #[derive(Clone, Copy, Debug)]
 enum Instructions {
+    #[cfg(any(test, target_family = "wasm"))]
+    Narrow,
+    #[cfg(not(target_family = "wasm"))]
     Portable,
     #[cfg(target_arch = "x86_64")]
     Adx,
@@ -42,6 +47,9 @@ impl Engine {
     /// The engines that can run here, with their names, slowest first.
     pub fn available() -> Vec<(&'static str, Engine)> {
         let candidates = [
+            #[cfg(any(test, target_family = "wasm"))]
+            ("narrow", Instructions::Narrow, true),
+            #[cfg(not(target_family = "wasm"))]
             ("portable", Instructions::Portable, true),
             #[cfg(target_arch = "x86_64")]
             ("adx", Instructions::Adx, adx::is_available()),
@@ -61,6 +69,9 @@ impl Engine {
 
     fn run(self, kernel: impl Kernel) {
         match self.0 {
+            #[cfg(any(test, target_family = "wasm"))]
+            Instructions::Narrow => kernel.run::<narrow::Narrow>(),
+            #[cfg(not(target_family = "wasm"))]
             Instructions::Portable => kernel.run::<scalar::Portable>(),
             // SAFETY: `available` makes this engine only after it has found the instructions.
             #[cfg(target_arch = "x86_64")]

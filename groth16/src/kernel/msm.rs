@@ -21,12 +21,24 @@ const MAX_WIDTH: usize = 15;
 /// Narrow windows share a task, and so its inversions, until it has this many buckets.
 const TASK_BUCKETS: usize = 1 << 12;
 
+/// One of several runs of windows, whose results add up to the whole sum.
+#[derive(Clone, Copy, Debug)]
+pub struct Slice {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Slice {
+    pub const WHOLE: Slice = Slice { index: 0, count: 1 };
+}
+
 /// The sum of `scalars[i] * points[i]`, or nothing if a point that is needed has a coordinate out of range.
 /// Points off the curve give a meaningless sum.
 pub fn msm<C: Curve>(
     engine: Engine,
     points: Points<C>,
     scalars: &[Signed],
+    slice: Slice,
     share: Share,
 ) -> Option<Projective<C>> {
     assert_eq!(points.len(), scalars.len());
@@ -42,15 +54,18 @@ pub fn msm<C: Curve>(
     let width = (2..=MAX_WIDTH).min_by_key(cost)?;
     let terms = Terms { engine, points, scalars, live, width };
 
-    let (count, step) = (windows(most_bits, width), (TASK_BUCKETS >> (width - 1)).max(1));
-    let tasks = count.div_ceil(step);
+    let [first, end] =
+        [slice.index, slice.index + 1].map(|index| windows(most_bits, width) * index / slice.count);
+    let step = (TASK_BUCKETS >> (width - 1)).max(1);
+    let tasks = (end - first).div_ceil(step).max(1);
     let run_task = |task: usize| {
-        let bits = terms.weigh(&terms.fill(task * step..count.min((task + 1) * step)));
+        let bits = terms.weigh(&terms.fill(first + task * step..end.min(first + (task + 1) * step)));
         share.part(1, tasks).finish();
         bits
     };
     let bits: Vec<_> = (0..tasks).into_par_iter().with_max_len(1).map(run_task).collect();
-    Some(bits.iter().flatten().rev().fold(Projective::ZERO, |sum, point| sum.double() + point))
+    let sum = bits.iter().flatten().rev().fold(Projective::ZERO, |sum, point| sum.double() + point);
+    Some((0..first * width).fold(sum, |sum, _| sum.double()))
 }
 
 struct Terms<'a, C: Curve> {

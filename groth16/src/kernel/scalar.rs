@@ -17,8 +17,10 @@ pub trait Multiplier {
     fn multiply<M: MontConfig<4>>(left: &Element<M>, right: &Element<M>) -> Element<M>;
 }
 
+#[cfg(not(target_family = "wasm"))]
 pub struct Portable;
 
+#[cfg(not(target_family = "wasm"))]
 impl Multiplier for Portable {
     #[inline(always)]
     fn multiply<M: MontConfig<4>>(left: &Element<M>, right: &Element<M>) -> Element<M> {

@@ -21,11 +21,12 @@ use crate::progress::Share;
 fn awkward_element<M: MontConfig<4>>(rng: &mut StdRng) -> Element<M> {
     let stored = Element::<M>::new_unchecked;
     let small = stored(BigInt::from(rng.gen_range(0..3u64)));
-    let element = match rng.gen_range(0..5) {
+    let element = match rng.gen_range(0..6) {
         0 => small,
         1 => stored(BigInt::one() << rng.gen_range(0..254)) - small,
         2 => stored(BigInt::one() << (52 * rng.gen_range(1..5))) - small,
         3 => stored(M::MODULUS >> 1) + small,
+        4 => stored(BigInt::one() << (29 * rng.gen_range(1..9))) - small,
         _ => Element::rand(rng),
     };
     if rng.r#gen() { element } else { -element }
@@ -143,7 +144,7 @@ fn check_msm<C: Curve>(sizes: &[usize]) {
             let expected = Projective::<C>::msm(&points, &scalars).unwrap();
             let scalars: Vec<_> = scalars.iter().map(Signed::new).collect();
             for (name, engine) in Engine::available() {
-                let found = msm(engine, Points::new(&bytes), &scalars, Share::UNREPORTED);
+                let found = msm(engine, Points::new(&bytes), &scalars, Slice::WHOLE, Share::UNREPORTED);
                 assert_eq!(found, Some(expected), "{name}, {size} points");
             }
         }
@@ -161,7 +162,10 @@ fn an_unreduced_coordinate_is_refused() {
     let mut bytes = vec![0; point_bytes::<g1::Config>()];
     bytes[..32].copy_from_slice(&Fq::MODULUS.to_bytes_le());
     let points = Points::<g1::Config>::new(&bytes);
-    assert_eq!(msm(Engine::detect(), points, &[Signed::new(&Fr::ONE)], Share::UNREPORTED), None);
+    assert_eq!(
+        msm(Engine::detect(), points, &[Signed::new(&Fr::ONE)], Slice::WHOLE, Share::UNREPORTED),
+        None
+    );
 }
 
 fn check_fixed_base<C: Curve>(table_sizes: &[usize]) {

@@ -168,8 +168,7 @@ fn read_header(file: &Container) -> Result<Header, FormatError> {
         }
         error
     })?;
-    let verifying =
-        VerifyingKey(ark_groth16::VerifyingKey { alpha_g1, beta_g2, gamma_g2, delta_g2, gamma_abc_g1 });
+    let verifying = VerifyingKey { alpha_g1, beta_g2, gamma_g2, delta_g2, gamma_abc_g1 };
     Ok(Header { wires, domain, beta_g1, delta_g1, verifying })
 }
 

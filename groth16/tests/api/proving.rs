@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 
 use ark_ff::Field as _;
+use zksc_groth16::split::{self, Task};
 use zksc_groth16::{ProvingKey, circuit_hash, prove, setup, verify};
 use zksc_r1cs::{Field, R1cs};
 
@@ -64,6 +65,26 @@ fn progress_rises_to_one() {
     check();
     prove(&key, &circuit.witness, &record).unwrap();
     check();
+}
+
+#[test]
+fn tasks_add_up_to_a_proof_and_none_can_be_left_out() {
+    let circuit = Circuit::random(6, 2, 300);
+    let (key, witness) = (key_for(&circuit), split::encode_witness(&circuit.witness));
+    for workers in [1, 2, 7, 64] {
+        let reached = Mutex::new(vec![]);
+        let run = |task: Task| {
+            reached.lock().unwrap().push(0.0);
+            task.run(&key, &witness, &|fraction| *reached.lock().unwrap().last_mut().unwrap() = fraction)
+                .unwrap()
+        };
+        let parts: Vec<_> = Task::all(workers).into_iter().map(run).collect();
+        let proofs = [(); 2].map(|()| split::assemble(&key, circuit.public(), &parts).unwrap());
+        verify(key.verifying_key(), circuit.public(), &proofs[0]).unwrap();
+        assert_ne!(proofs[0], proofs[1]);
+        assert!((reached.lock().unwrap().iter().sum::<f32>() - 1.0).abs() < 1e-3);
+        assert_fails(split::assemble(&key, circuit.public(), &parts[1..]), true, "does not satisfy");
+    }
 }
 
 #[test]
