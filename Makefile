@@ -4,7 +4,7 @@ NODE_MODULES := tests/js/node_modules/.package-lock.json
 LINTERS := $(TARGET)/linters/bin/ruff
 PROOFS := $(TARGET)/demo/valid_update
 
-.PHONY: demo build test lint test-tools bench bench-peers bench-folding dist test-dist fuzz
+.PHONY: demo build wasm test lint test-tools bench bench-peers bench-folding dist test-dist fuzz
 .NOTPARALLEL:
 
 # Proves and verifies the Merkle example.
@@ -16,7 +16,11 @@ build:
 	@scripts/install-packages build
 	cargo build --locked
 
-test: lint
+# The npm package's runtime. Neither `build` nor `demo` needs it.
+wasm:
+	scripts/build-wasm
+
+test: lint wasm
 	cargo test --locked --workspace
 
 lint: test-tools
@@ -28,7 +32,7 @@ lint: test-tools
 	npm --prefix tests/js run --silent lint
 
 test-tools:
-	@scripts/install-packages build test node
+	@scripts/install-packages build test node browser
 	@$(MAKE) --silent $(NODE_MODULES) $(LINTERS)
 
 $(NODE_MODULES): tests/js/package-lock.json
@@ -43,7 +47,7 @@ $(LINTERS): lit-tests/requirements.txt
 # turn on the same features, and so share their dependencies.
 bench: bench-peers bench-folding
 
-bench-peers: test-tools
+bench-peers: test-tools wasm
 	cargo build --locked --release --workspace --examples
 	cargo bench --locked --workspace --bench peers -- $(ONLY)
 
@@ -53,10 +57,10 @@ bench-folding: test-tools
 
 # `make test-dist PROFILE=dev` tries the packages without compiling the dependencies a second time.
 PROFILE ?= release
-dist:
-	@scripts/install-packages build dist
+dist: wasm
+	@scripts/install-packages build dist node
 	cargo build --locked --profile $(PROFILE)
-	rm -f dist/zksc-*.tar.gz dist/zksc_*.deb
+	rm -f dist/zksc-*.tar.gz dist/zksc_*.deb dist/zksc-*.tgz
 	scripts/package $(TARGET)/$(PROFILE:dev=debug)/zksc dist
 
 test-dist: dist

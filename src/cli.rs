@@ -10,7 +10,9 @@ use zksc_base::limits::{DEFAULT_MAX_CONSTRAINTS, STACK_BYTES};
 use zksc_constraints::STEPS;
 use zksc_passes::optimise;
 
-use crate::commands::{audit, check, emit, manual, opt, profile, proof_files, run, setup, test, witness};
+use crate::commands::{
+    audit, build, check, emit, manual, opt, profile, proof_files, run, setup, test, witness,
+};
 use crate::error::{Exit, Result};
 use crate::pipeline::Options;
 use crate::terminal;
@@ -72,6 +74,8 @@ enum Command {
     Test(test::Arguments),
     /// Make or adopt keys, and pin each circuit beside them
     Setup(setup::Arguments),
+    /// Write a folder with the program and its keys, for an application in JavaScript or Rust
+    Build(build::Arguments),
     /// Compute the witness of one predicate from its inputs
     Witness(witness::Arguments),
     /// Make a Groth16 proof from a key and a witness, ours or circom's
@@ -106,6 +110,7 @@ impl Cli {
             Command::Run(arguments) => run::run(sources, &arguments, options),
             Command::Test(arguments) => test::run(sources, &arguments, options),
             Command::Setup(arguments) => setup::run(sources, &arguments, options),
+            Command::Build(arguments) => build::run(sources, &arguments, options),
             Command::Witness(arguments) => witness::run(sources, &arguments, options),
             Command::Prove(arguments) => proof_files::prove(&arguments),
             Command::Verify(arguments) => proof_files::verify(&arguments),

@@ -2,6 +2,7 @@
 //!
 //! This API is internal to zksc and may change in any release.
 
+#[cfg(unix)]
 pub mod atomic;
 pub mod big;
 pub mod claim;
@@ -17,6 +18,7 @@ pub mod operator;
 pub mod poseidon;
 pub mod schema;
 pub mod show;
+pub mod signal;
 pub mod source;
 pub mod text;
 pub mod trace;

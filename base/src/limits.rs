@@ -1,7 +1,9 @@
 //! Limits that several stages share. `docs/limits.md` lists every limit.
 
 /// The stack that the compiler and both engines run on. Only the part that is used takes memory.
-pub const STACK_BYTES: usize = 512 << 20;
+///
+/// WebAssembly keeps part of each frame on its host's stack, which is small, and this is what that leaves room for.
+pub const STACK_BYTES: usize = if cfg!(target_family = "wasm") { 1 << 20 } else { 512 << 20 };
 
 /// How deeply a value may nest when it is printed, saved or read from JSON.
 pub const MAX_VALUE_DEPTH: usize = 20_000;

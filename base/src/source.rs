@@ -1,5 +1,6 @@
 //! Source files, and positions in them.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -43,11 +44,23 @@ pub struct SourceMap {
     pub(crate) files: SimpleFiles<String, String>,
     /// Where to look, in order, for an import that is not beside the file that names it.
     pub import_folders: Vec<PathBuf>,
+    /// Set where the map already has all the files of a program, so that none is read.
+    pub stored_imports: Option<Imports>,
+    /// What the front end found for each import.
+    pub found_imports: Imports,
 }
+
+/// The file that a path stands for, in the file that imports it.
+pub type Imports = BTreeMap<(FileId, String), FileId>;
 
 impl Default for SourceMap {
     fn default() -> Self {
-        Self { files: SimpleFiles::new(), import_folders: vec![] }
+        Self {
+            files: SimpleFiles::new(),
+            import_folders: vec![],
+            stored_imports: None,
+            found_imports: Imports::new(),
+        }
     }
 }
 

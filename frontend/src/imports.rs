@@ -49,6 +49,7 @@ pub fn add_library_source(sources: &mut SourceMap, source: &Source) -> FileId {
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Key {
     File(PathBuf),
+    Stored(FileId),
     Library(&'static str),
 }
 
@@ -91,6 +92,19 @@ impl Loader<'_> {
     }
 
     fn file(&mut self, name: &Name) -> Option<usize> {
+        let import = (name.span.file, name.text.clone());
+        let position = match self.sources.stored_imports.as_ref().map(|stored| stored.get(&import).copied()) {
+            None => self.file_on_disk(name),
+            Some(Some(file)) => self.once(Key::Stored(file), name, None, |_| Ok(file)),
+            Some(None) => {
+                self.once(Key::File(name.text.clone().into()), name, None, |_| Err("it is not stored".into()))
+            }
+        }?;
+        self.sources.found_imports.insert(import, self.modules[position].file);
+        Some(position)
+    }
+
+    fn file_on_disk(&mut self, name: &Name) -> Option<usize> {
         let folder = Path::new(self.sources.name(name.span.file)).parent().unwrap_or(Path::new(""));
         let folders = &self.sources.import_folders;
         let mut elsewhere = folders.iter().map(|folder| folder.join(&name.text));

@@ -35,7 +35,18 @@ pub fn circom() -> Command {
     Command::new(node_modules().join(".bin/circom2"))
 }
 
-/// Runs a CommonJS script of `tests/js`, which can `require` the packages.
+/// Lets modules below `folder` import the npm package of this checkout.
+pub fn link_package(folder: &Path) {
+    let package = root().join("embed/js");
+    assert!(package.join("zksc.wasm").exists(), "{} lacks zksc.wasm: run `make wasm`", package.display());
+    std::fs::create_dir_all(folder.join("node_modules")).expect("a folder for packages");
+    let link = folder.join("node_modules/zksc");
+    if !link.exists() {
+        std::os::unix::fs::symlink(package, link).expect("a link to the package");
+    }
+}
+
+/// Runs a script of `tests/js`, which can use the packages.
 pub fn script(name: &str) -> Command {
     let mut node = Command::new("node");
     node.arg(root().join("tests/js").join(name));

@@ -40,10 +40,7 @@ pub struct Constants;
 
 impl Evaluator for Constants {
     fn evaluate(&self, program: &Program, function: FunctionId) -> Result<Value, Failure> {
-        let at = program.functions[function.index()].span;
-        let mut machine = Machine::for_constant(program);
-        let result = machine.enter(function, &[]).and_then(|result| machine.export(&result, at));
-        result.map_err(|failure| *failure)
+        Machine::for_constant(program).result_of(function, &[])
     }
 }
 
@@ -55,6 +52,16 @@ pub fn run(
     host: &mut dyn Host,
 ) -> Result<(), Failure> {
     Machine::for_run(program, host).enter(function, arguments).map(drop).map_err(|failure| *failure)
+}
+
+/// As [`run`], and gives the function's result.
+pub fn call(
+    program: &Program,
+    function: FunctionId,
+    arguments: &[Value],
+    host: &mut dyn Host,
+) -> Result<Value, Failure> {
+    Machine::for_run(program, host).result_of(function, arguments)
 }
 
 /// As [`run`], but first lets `director` try out each block.

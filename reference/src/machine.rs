@@ -116,6 +116,11 @@ impl<'a> Machine<'a> {
         self.run_body(id, arguments, None)
     }
 
+    pub fn result_of(mut self, id: FunctionId, arguments: &[Value]) -> Result<Value, Failure> {
+        let at = self.program.functions[id.index()].span;
+        self.enter(id, arguments).and_then(|result| self.export(&result, at)).map_err(|failure| *failure)
+    }
+
     pub fn call(
         &mut self,
         id: FunctionId,

@@ -1,33 +1,13 @@
 //! A predicate as the back ends see it: constraints, and a way to satisfy them.
 
-use rustc_hash::FxHashMap;
 use zksc_base::host::ProofRequest;
 use zksc_base::json::{self, Json};
-use zksc_base::{Failure, Field, PredicateId, Schema, Span, Type, Value, layout};
+pub use zksc_base::signal::Signal;
+use zksc_base::{Failure, Field, PredicateId, Schema, Span, Type, signal};
 use zksc_r1cs::R1cs;
 use zksc_witness::Recipe;
 
 use crate::timings::{Phase, Timings};
-
-/// One input of a circuit.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Signal {
-    /// The source name; for a witness, with its call path.
-    pub name: String,
-    /// Its name in the emitted Circom.
-    pub circom: String,
-    pub ty: Type,
-    pub width: usize,
-}
-
-impl Signal {
-    /// The value of a witness that is not reached.
-    pub fn zero(&self, schema: &Schema) -> Value {
-        let zeros = vec![Field::from(0); self.width];
-        layout::unflatten(schema, &self.ty, &mut &zeros[..], &|_| None)
-            .expect("zeros are a value of every type")
-    }
-}
 
 /// All that proving needs of a predicate, freshly compiled or from a key folder.
 pub struct Parts {
@@ -55,19 +35,8 @@ pub struct Relation<'a> {
 }
 
 impl Relation<'_> {
-    /// The circuit's inputs, flattened. A witness that was not reached is zero.
     pub fn scalars(&self, schema: &Schema, request: &ProofRequest) -> Vec<Field> {
-        let mut scalars =
-            layout::flatten_inputs(schema, &schema.predicate(request.predicate).inputs, &request.inputs);
-        let reached: FxHashMap<&str, _> =
-            request.witnesses.iter().map(|(name, value)| (&**name, value)).collect();
-        for signal in &self.signals[request.inputs.len()..] {
-            match reached.get(&*signal.name) {
-                Some(value) => layout::flatten(schema, &signal.ty, value, &mut scalars),
-                None => scalars.resize(scalars.len() + signal.width, Field::from(0)),
-            }
-        }
-        scalars
+        signal::scalars(schema, &self.signals, request)
     }
 
     /// A witness that satisfies every constraint, or what makes the predicate false.

@@ -1,6 +1,7 @@
 //! One module for each command.
 
 pub mod audit;
+pub mod build;
 pub mod check;
 mod destination;
 pub mod emit;

@@ -1,8 +1,9 @@
 //! The examples in the README and the manual.
 //!
 //! A page is followed from top to bottom in one folder that holds `examples`. A `zks` block must compile, unless it is
-//! marked `rejected` or `fragment`. A block marked `file=NAME` is saved under that name. In a `console` block each `$`
-//! line is run, and must print the lines that follow it, where `...` stands for any text.
+//! marked `rejected` or `fragment`. A block marked `file=NAME` is saved under that name, and a `js` one can import the
+//! npm package. In a `console` block each `$` line is run, and must print the lines that follow it, where `...`
+//! stands for any text.
 
 use serde_json::json;
 use zksc_lit_tests::process::Finish;
@@ -57,6 +58,7 @@ fn examples_do_what_the_pages_say() {
                 } else {
                     0
                 })),
+                "js" => tools::link_package(&scratch.path("")),
                 "console" => follow_console(&scratch, text),
                 _ => {}
             }

@@ -5,11 +5,13 @@
 //! - A circuit accepts exactly the inputs of which its predicate holds, whatever the prover computed (`soundness`).
 //! - A `log` shows the same on both engines, and changes no label or fingerprint (`logs`).
 //! - Code that a proof does not use never changes what its circuit accepts without a diagnostic (`unused`).
+//! - A built folder does as the JIT does, in Rust and in Node (`embedded`, on `ZKSC_EMBEDDED_PROGRAMS` programs).
 //!
 //! `ZKSC_RANDOM_PROGRAMS` sets how many programs are tried, and `ZKSC_RANDOM_SEED` the seed of the first; the others
 //! follow it. `cargo test --test random -- --nocapture agree` also shows the counts.
 
 mod compare;
+mod embedded;
 mod faults;
 mod generate;
 mod logs;

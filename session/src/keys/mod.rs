@@ -7,16 +7,16 @@ use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use manifest::{FORMAT, Manifest, StoredSignal};
+use manifest::{FORMAT, Manifest};
 pub use store::{KeyStore, Pinnable};
 use zksc_base::digest::checksum;
 use zksc_base::json::Json;
+use zksc_base::signal::{self, Signal, StoredSignal};
 use zksc_base::{PredicateId, Schema};
 use zksc_groth16::{ProvingKey, VerifyingKey};
 use zksc_r1cs::R1cs;
 
 use crate::files::{self, Access};
-use crate::relation::Signal;
 
 const MANIFEST: &str = "manifest.json";
 const CONSTRAINTS: &str = "circuit.r1cs";
@@ -85,13 +85,8 @@ impl KeyFolder {
 
     pub fn circuit(&self, schema: &Schema, predicate: PredicateId) -> Result<Pinned, String> {
         let damaged = |name: &str, why: String| files::unreadable(&self.path.join(name), why);
-        let signals = self.manifest.inputs.iter().map(|stored| stored.resolve(schema));
-        let signals = signals.collect::<Result<Vec<_>, _>>().map_err(|why| damaged(MANIFEST, why))?;
-        let predicate = schema.predicate(predicate);
-        let declared = predicate.inputs.iter().map(|input| &input.ty);
-        if !signals.iter().take(predicate.inputs.len()).map(|signal| &signal.ty).eq(declared) {
-            return Err(damaged(MANIFEST, format!("its inputs are not those of `{}`", predicate.name)));
-        }
+        let signals = signal::resolve(schema, predicate, &self.manifest.inputs)
+            .map_err(|why| damaged(MANIFEST, why))?;
         let r1cs =
             R1cs::read(&self.read(CONSTRAINTS)?).map_err(|error| damaged(CONSTRAINTS, error.to_string()))?;
         Ok(Pinned { r1cs, witness_program: self.read(WITNESS_PROGRAM)?, signals, level: self.level() })
