@@ -20,7 +20,7 @@ const RUN: &str = "run main.zks --input input.json";
 const PROVE: &str = "keys/bench/circuit.zkey out/bench/0/witness.wtns proof.json public.json";
 
 /// A folder with one benchmark in both languages, and its input.
-fn prepare(root: &Path, name: &str) -> PathBuf {
+pub fn prepare(root: &Path, name: &str) -> PathBuf {
     let (folder, sources) = (root.join(name), tools::root().join("bench/circuits"));
     fs::create_dir_all(&folder).unwrap();
     fs::copy(sources.join(name).with_extension("zks"), folder.join("main.zks")).unwrap();
@@ -30,6 +30,17 @@ fn prepare(root: &Path, name: &str) -> PathBuf {
         .arg(tools::node_modules().join("circomlib"))
         .arg(".")
         .succeeds();
+    fs::create_dir_all(folder.join("original")).unwrap();
+    for (package, file) in [
+        ("@semaphore-protocol/circuits", "semaphore.circom"),
+        ("@zk-kit/binary-merkle-root.circom", "binary-merkle-root.circom"),
+    ] {
+        fs::copy(
+            tools::node_modules().join(package).join("src").join(file),
+            folder.join("original").join(file),
+        )
+        .unwrap();
+    }
 
     let mut rng = StdRng::seed_from_u64(0);
     let mut fields = |count| (0..count).map(|_| rng.r#gen::<Field>().to_string()).collect::<Vec<_>>();
@@ -40,6 +51,11 @@ fn prepare(root: &Path, name: &str) -> PathBuf {
         }
         Some(("sha256", bits)) => {
             json!({"message": (0..bits / 8).map(|_| rng.r#gen::<u8>()).collect::<Json>()})
+        }
+        None if name == "semaphore" => {
+            let [secret, message, scope] = [(); 3].map(|()| fields(1).remove(0));
+            // The secret must be below the order of the curve, which has 76 digits.
+            json!({"secret": secret[..75], "depth": 20, "index": 0xA5A5A, "siblings": fields(20), "message": message, "scope": scope})
         }
         _ => panic!("no input is known for {name}"),
     };
@@ -52,10 +68,18 @@ fn read_json(path: PathBuf) -> Json {
 }
 
 /// Our witness, and the same inputs as the peer's circuit takes them, in `peer.json`.
-fn keep_witness(folder: &Path) {
+pub fn keep_witness(folder: &Path) {
     command(folder, ZKSC, &format!("{RUN} --backend=mock --out out --keep-witness")).succeeds();
-    let mut signals = read_json(folder.join("out/bench/0/input.json"));
-    if let Some(message) = read_json(folder.join("input.json"))["message"].as_array() {
+    let input = read_json(folder.join("input.json"));
+    let mut signals = if folder.ends_with("semaphore") {
+        json!({
+            "secret": input["secret"], "message": input["message"], "scope": input["scope"],
+            "merkleProofLength": input["depth"], "merkleProofIndex": input["index"], "merkleProofSiblings": input["siblings"],
+        })
+    } else {
+        read_json(folder.join("out/bench/0/input.json"))
+    };
+    if let Some(message) = input["message"].as_array() {
         let bits =
             message.iter().flat_map(|byte| (0..8).rev().map(move |bit| byte.as_u64().unwrap() >> bit & 1));
         signals = json!({"in": bits.collect::<Json>()});
@@ -70,8 +94,15 @@ fn build_peer(folder: &Path) {
     if !folder.join("peer_js/peer.wasm").exists() {
         let circom =
             if on_path("circom") { "circom".into() } else { tools::node_modules().join(".bin/circom2") };
-        command(folder, circom, "peer.circom --r1cs --c --wasm --O2 -l .").succeeds();
+        command(folder, circom, "peer.circom --r1cs --c --wasm --O2 -l . -l circomlib/circuits").succeeds();
     }
+}
+
+pub fn build_peer_with_key(folder: &Path) {
+    build_peer(folder);
+    // A ceremony would take far longer, and give a key that proves no faster.
+    let system = R1cs::read(&fs::read(folder.join("peer.r1cs")).unwrap()).unwrap();
+    fs::write(folder.join("peer.zkey"), zksc_groth16::setup(&system, &|_| {}).unwrap()).unwrap();
 }
 
 pub fn compile(root: &Path, report: &mut Report) {
@@ -143,10 +174,7 @@ pub fn run(root: &Path, report: &mut Report) {
         command(&folder, ZKSC, RUN).succeeds();
         let ours = process(&folder, ZKSC, RUN);
 
-        build_peer(&folder);
-        // A ceremony would take far longer, and give a key that proves no faster.
-        let system = R1cs::read(&fs::read(folder.join("peer.r1cs")).unwrap()).unwrap();
-        fs::write(folder.join("peer.zkey"), zksc_groth16::setup(&system, &|_| {}).unwrap()).unwrap();
+        build_peer_with_key(&folder);
         let witness =
             process(&folder, "node", "peer_js/generate_witness.js peer_js/peer.wasm peer.json peer.wtns");
         let snarkjs = tools::node_modules().join(".bin/snarkjs");

@@ -1,5 +1,6 @@
 //! Measures zksc beside its peers in one run. An argument picks the stages whose names contain it.
 
+mod browser;
 mod circuits;
 mod measure;
 mod native;
@@ -19,12 +20,13 @@ fn main() {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bench");
     std::fs::create_dir_all(&folder).expect("a folder to work in");
     let mut report = Report::default();
-    let stages: [(&str, Stage); 9] = [
+    let stages: [(&str, Stage); 10] = [
         ("compile", circuits::compile),
         ("witness", circuits::witness),
         ("prove", circuits::prove),
         ("run", circuits::run),
         ("examples", circuits::examples),
+        ("browser", browser::prove),
         ("scale", circuits::scale),
         ("shapes", shapes::compile),
         ("native", native::compute),

@@ -46,6 +46,10 @@ pub fn median(mut sample: impl FnMut() -> Cost) -> Cost {
     while samples.len() < RUNS && started.elapsed().as_secs_f64() < SECONDS {
         samples.push(sample());
     }
+    middle(samples)
+}
+
+pub fn middle(mut samples: Vec<Cost>) -> Cost {
     samples.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
     samples[samples.len() / 2]
 }
