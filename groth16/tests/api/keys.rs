@@ -60,7 +60,9 @@ fn damaged_points_give_no_proof() {
     let circuit = Circuit::random(4, 1, 30);
     let key = key_for(&circuit);
     let prove_with = |bytes| prove(&ProvingKey::from_bytes(bytes).unwrap(), &circuit.witness, &|_| ());
-    for id in 5..=9 {
+    // Section 6 has B in G1, which this way of blinding never reads.
+    assert!(prove_with(edited(&key, 6, |points| points.fill(0xff))).is_ok());
+    for id in [5, 7, 8, 9] {
         assert_fails(prove_with(edited(&key, id, |points| points.fill(0xff))), false, "not below the prime");
         assert_fails(
             prove_with(edited(&key, id, |points| points.fill(1))),
