@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use clap::{Args, Parser, Subcommand};
-use zksc_base::SourceMap;
-use zksc_base::limits::{DEFAULT_MAX_CONSTRAINTS, STACK_BYTES};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use zksc_base::limits::{DEFAULT_MAX_CONSTRAINTS, PAIRING_MAX_CONSTRAINTS, STACK_BYTES};
+use zksc_base::{Recursion, SourceMap};
 use zksc_constraints::STEPS;
 use zksc_passes::optimise;
 
@@ -45,12 +45,24 @@ struct Tuning {
     /// How hard to optimise circuits
     #[arg(short = 'O', global = true, default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=2), overrides_with = "level")]
     level: u8,
-    /// Refuse a predicate with more constraints; the limits on unrolling grow with it
-    #[arg(long, global = true, value_name = "COUNT", default_value_t = DEFAULT_MAX_CONSTRAINTS as u32, value_parser = clap::value_parser!(u32).range(1..=1 << 28))]
-    max_constraints: u32,
+    /// How a predicate verifies a proof
+    #[arg(long, global = true, value_name = "KIND", default_value = "fold")]
+    recursion: RecursionKind,
+    /// Refuse a predicate with more constraints; the limits on unrolling grow with it [default: 2097152, or 33554432
+    /// with pairings]
+    #[arg(long, global = true, value_name = "COUNT", value_parser = clap::value_parser!(u32).range(1..=1 << 28))]
+    max_constraints: Option<u32>,
     /// Leave out optimisations, to see what they save
     #[arg(long, global = true, value_name = "PASSES", value_delimiter = ',', value_parser = skippable(), hide_short_help = true)]
     skip: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum RecursionKind {
+    /// Fold it with Nova: cheap steps and chains of any length, of this program's own proofs
+    Fold,
+    /// Check a Groth16 proof, anyone's, in the circuit: millions of constraints, and a Groth16 proof as the result
+    Pairing,
 }
 
 fn folder(path: &str) -> std::result::Result<PathBuf, &'static str> {
@@ -98,9 +110,14 @@ enum Command {
 
 impl Cli {
     fn run(self, sources: &mut SourceMap) -> Result<()> {
-        let Tuning { level, max_constraints, skip } = self.tuning;
-        let options = &Options { level, max_constraints: max_constraints as usize, skip };
-        sources.import_folders = self.import_folders;
+        let Tuning { level, recursion, max_constraints, skip } = self.tuning;
+        let (recursion, limit) = match recursion {
+            RecursionKind::Fold => (Recursion::Fold, DEFAULT_MAX_CONSTRAINTS),
+            RecursionKind::Pairing => (Recursion::Pairing, PAIRING_MAX_CONSTRAINTS),
+        };
+        let options =
+            &Options { level, max_constraints: max_constraints.map_or(limit, |given| given as usize), skip };
+        (sources.import_folders, sources.recursion) = (self.import_folders, recursion);
         let Some(command) = self.command else { return emit::run(sources, &self.emit, options) };
         if self.emit != emit::Arguments::default() {
             return Err("a command takes its file and its options after its name".to_owned().into());

@@ -1,11 +1,14 @@
 //! Runs a program's functions on a chosen engine and back end.
 
+use std::io::Write;
+
 use clap::ValueEnum;
 use zksc_base::{Failure, FailureKind, Host, Value};
 use zksc_codegen::native::Executable;
 use zksc_frontend::tree::FunctionId;
 use zksc_session::relation::Relation;
 use zksc_session::timings::Phase;
+use zksc_session::{Backend, Session};
 
 use crate::error::{Error, Result};
 use crate::pipeline::{Options, Projection, Source};
@@ -62,6 +65,12 @@ pub fn relations<'a>(
     options: &'a Options,
 ) -> Result<Vec<Relation<'a>>> {
     Ok(Predicates { source, projection, options }.relations(None)?.0)
+}
+
+pub fn session<'a>(source: &'a Source<'a>, backend: Backend<'a>, stdout: &'a mut dyn Write) -> Session<'a> {
+    let mut session = Session::new(source.schema(), backend, stdout, &source.timings);
+    session.recursion = source.sources.recursion;
+    session
 }
 
 pub fn report(source: &Source<'_>, failure: &Failure) -> Error {

@@ -6,6 +6,7 @@ pub mod cli;
 mod commands;
 pub mod error;
 pub mod execute;
+mod pairing;
 pub mod pipeline;
 mod solver;
 mod terminal;

@@ -3,20 +3,21 @@
 use std::path::Path;
 
 use zksc_base::limits::DEFAULT_MAX_CONSTRAINTS;
-use zksc_base::{Diagnostic, FileId, PredicateId, Schema, SourceMap, text};
+use zksc_base::{Diagnostic, FileId, PredicateId, Recursion, Schema, SourceMap, text};
 use zksc_constraints::{self as constraints, Compiled};
 use zksc_frontend::tree::Program;
 use zksc_ir::Module;
 use zksc_ir::circuit::Circuit;
 use zksc_ir::view::{Dialect, View};
 use zksc_passes::link::{self, Families};
-use zksc_passes::{lower, optimise, pipeline, seal, unroll};
+use zksc_passes::{lower, nest, optimise, pipeline, seal, unroll};
 use zksc_session::timings::{Phase, Timings};
 use zksc_session::{files, recursion};
 
 pub use zksc_constraints::Options;
 
 use crate::error::Result;
+use crate::pairing::{self, Keys, Pairing};
 
 /// The names of the stages that make the first module, the first circuit graph and a step relation.
 pub const LOWER: &str = "lower";
@@ -37,6 +38,7 @@ pub fn read(sources: &mut SourceMap, path: &Path) -> Result<FileId> {
 pub struct Source<'a> {
     pub sources: &'a SourceMap,
     pub program: Program,
+    pub imported: Keys,
     pub timings: Timings,
 }
 
@@ -44,6 +46,8 @@ pub struct Projection {
     pub compute: View,
     pub prove: View,
     pub families: Families,
+    /// Under `--recursion=pairing`, where there are no families.
+    pub pairing: Option<Pairing>,
 }
 
 impl<'a> Source<'a> {
@@ -58,20 +62,26 @@ impl<'a> Source<'a> {
         let timings = Timings::default();
         let program = timings
             .measure(Phase::Frontend, || zksc_frontend::analyse(sources, file, &zksc_reference::Constants))?;
-        Ok(Self { sources, program, timings })
+        let imported = pairing::imported_keys(&program, sources)?;
+        Ok(Self { sources, program, imported, timings })
     }
 
     pub fn schema(&self) -> &Schema {
         &self.program.schema
     }
 
-    /// The predicate called `name`, or else all of them.
+    /// The predicate called `name`, or else all that are not imported.
     pub fn select(&self, name: Option<&str>) -> Result<Vec<PredicateId>> {
         let schema = self.schema();
-        let Some(name) = name else { return Ok(schema.predicate_ids().collect()) };
+        let Some(name) = name else { return Ok(schema.own_predicates().collect()) };
         let unknown =
             || Diagnostic::error(format!("there is no predicate `{name}`")).note(self.predicate_list());
-        Ok(vec![schema.find_predicate(name).ok_or_else(unknown)?])
+        let id = schema.find_predicate(name).ok_or_else(unknown)?;
+        if schema.predicate(id).imported {
+            let refusal = Diagnostic::error(format!("`{name}` is imported, so it has no circuit here"));
+            return Err(refusal.at(schema.predicate(id).span, "").into());
+        }
+        Ok(vec![id])
     }
 
     /// The predicate called `name`, or else the only one.
@@ -87,12 +97,19 @@ impl<'a> Source<'a> {
     }
 
     pub fn require_predicates(&self) -> Result<()> {
-        if self.schema().predicates.is_empty() { Err(self.predicate_list().into()) } else { Ok(()) }
+        if self.schema().own_predicates().next().is_none() {
+            Err(self.predicate_list().into())
+        } else {
+            Ok(())
+        }
     }
 
     pub fn predicate_list(&self) -> String {
-        let names: Vec<_> =
-            self.schema().predicates.iter().map(|predicate| format!("`{}`", predicate.name)).collect();
+        let names: Vec<_> = self
+            .schema()
+            .own_predicates()
+            .map(|id| format!("`{}`", self.schema().predicate(id).name))
+            .collect();
         if names.is_empty() {
             "the program has no proofs".into()
         } else {
@@ -114,20 +131,43 @@ impl<'a> Source<'a> {
     }
 
     pub fn project(&self) -> Result<Projection> {
+        self.project_with(None)
+    }
+
+    /// Pairing checks take the inner predicates' keys from the folder `keys`, or else are given development keys.
+    pub fn project_with(&self, keys: Option<&Path>) -> Result<Projection> {
         self.timings.measure(Phase::Frontend, || {
             let module = self.modules(|_, _| {})?;
-            Ok(Projection {
-                compute: module.view(Dialect::Compute)?,
-                prove: module.view(Dialect::Prove)?,
-                families: link::link(&self.program),
-            })
+            let (compute, prove) = (module.view(Dialect::Compute)?, module.view(Dialect::Prove)?);
+            let nesting = nest::nest(&prove);
+            if self.sources.recursion == Recursion::Pairing {
+                let pairing = Pairing::new(self.schema(), nesting, self.imported.clone(), keys)?;
+                return Ok(Projection {
+                    compute,
+                    prove,
+                    families: Families::default(),
+                    pairing: Some(pairing),
+                });
+            }
+            let families = link::link(&self.program);
+            pairing::refuse_folded_imports(self.schema(), &nesting, &families)?;
+            Ok(Projection { compute, prove, families, pairing: None })
         })
+    }
+
+    /// For looking at the source's own checks, and never for keys: pairings are left out, so that `verify` takes each
+    /// proof's claim on trust.
+    pub fn project_on_trust(&self) -> Result<Projection> {
+        Ok(Projection { pairing: None, ..self.project()? })
     }
 }
 
 impl Projection {
     pub fn unroll(&self, predicate: PredicateId, options: &Options) -> Result<Circuit> {
-        Ok(unroll::unroll(&self.prove, predicate, options.max_constraints)?)
+        let keys =
+            self.pairing.as_ref().map(|pairing| pairing.inner_keys(self, predicate, options)).transpose()?;
+        let keys = keys.map(|keys| keys.iter().map(|(&id, key)| (id, key.coordinates())).collect());
+        Ok(unroll::unroll(&self.prove, predicate, options.max_constraints, keys.as_ref())?)
     }
 
     /// The step relation of a folded predicate. Any other's circuit stays as it is.
@@ -149,6 +189,7 @@ impl Projection {
             .note(format!("its family is {}", names.join(", ")))
             .note("folding keeps a stack of what has been proven; without it, anyone could forge a proof input")
             .help("`zksc run` and `zksc verify` handle folded proofs; `--predicate NAME` picks out another predicate")
+            .help("with `--recursion=pairing`, every predicate is Groth16")
             .into())
     }
 

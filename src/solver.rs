@@ -6,6 +6,7 @@ use std::path::Path;
 use zksc_base::{Failure, Field, PredicateId, Schema};
 use zksc_codegen::circom;
 use zksc_codegen::witness::Generator;
+use zksc_groth16::VerifyingKey;
 use zksc_ir::circuit::{self, Circuit, Role};
 use zksc_session::keys::{self, KeyFolder, Pinnable, Pinned};
 use zksc_session::relation::{Parts, Relation, Signal, Solver};
@@ -36,6 +37,14 @@ impl<'a> Predicates<'a> {
         Ok(Parts { signals, r1cs: compiled.r1cs, recipe: compiled.recipe })
     }
 
+    /// Every predicate, in a later layer than any whose key it has built in.
+    pub fn layers(&self) -> Vec<Vec<PredicateId>> {
+        match &self.projection.pairing {
+            Some(pairing) => pairing.layers.clone(),
+            None => vec![self.schema().predicate_ids().collect()],
+        }
+    }
+
     pub fn pin(&self, predicate: PredicateId) -> Result<Pinned> {
         let Parts { r1cs, recipe, signals } = self.compile(predicate)?;
         Ok(Pinned { r1cs, witness_program: recipe.to_bytes(), signals, level: self.options.level })
@@ -47,6 +56,9 @@ impl<'a> Predicates<'a> {
         predicate: PredicateId,
         keys: Option<&Path>,
     ) -> Result<(Relation<'a>, Option<KeyFolder>)> {
+        if let Some(key) = self.imported_key(predicate) {
+            return Ok((Relation::imported(key.clone()), None));
+        }
         let (timings, store) =
             (&self.source.timings, keys.map(|root| keys::KeyStore { root, program: self }));
         let folder = store.as_ref().map(|store| store.open(predicate)).transpose()?;
@@ -58,7 +70,13 @@ impl<'a> Predicates<'a> {
         };
         let solver =
             Native { recipe, generator: OnceCell::new(), signals: signals.clone(), program: self, predicate };
-        let relation = Relation { r1cs, signals, solver: Box::new(solver), family: None };
+        let mut relation = Relation::new(r1cs, signals, Box::new(solver));
+        if let Some(pairing) = &self.projection.pairing {
+            relation.inner_keys = pairing.inner_keys(self.projection, predicate, self.options)?;
+            if keys.is_none() && pairing.nesting.is_inner(predicate) {
+                timings.measure(Phase::Keys, || pairing.develop(self.schema(), predicate, &relation.r1cs))?;
+            }
+        }
         let relation = match self.family(predicate) {
             Some(family) => relation.folded(&self.projection.prove.schema, predicate, family),
             None => relation,
@@ -66,10 +84,12 @@ impl<'a> Predicates<'a> {
         Ok((relation, folder))
     }
 
-    /// The same for every predicate.
+    /// The same for every predicate. Imported ones have no folder.
     pub fn relations(self, keys: Option<&Path>) -> Result<(Vec<Relation<'a>>, Vec<KeyFolder>)> {
-        let each = error::gather(self.schema().predicate_ids().map(|id| self.relation(id, keys)))?;
-        let (relations, folders): (Vec<_>, Vec<_>) = each.into_iter().unzip();
+        let in_order = self.layers().into_iter().flatten();
+        let mut each = error::gather(in_order.map(|id| Ok((id, self.relation(id, keys)?))))?;
+        each.sort_by_key(|(id, _)| *id);
+        let (relations, folders): (Vec<_>, Vec<_>) = each.into_iter().map(|(_, both)| both).unzip();
         Ok((relations, folders.into_iter().flatten().collect()))
     }
 }
@@ -85,6 +105,14 @@ impl Pinnable for Predicates<'_> {
 
     fn family(&self, id: PredicateId) -> Option<&[PredicateId]> {
         self.projection.families.of(id)
+    }
+
+    fn inner(&self, id: PredicateId) -> Option<Vec<PredicateId>> {
+        Some(self.projection.pairing.as_ref()?.nesting.inner(id).map(|(inner, _)| inner).collect())
+    }
+
+    fn imported_key(&self, id: PredicateId) -> Option<&VerifyingKey> {
+        self.source.imported.get(&id)
     }
 
     fn recompile(&self, id: PredicateId, level: u8) -> Option<Pinned> {

@@ -1,6 +1,7 @@
 //! Follows a run, and audits each proof as it is made.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use zksc_base::host::ProofRequest;
@@ -18,7 +19,8 @@ type Hosted<T> = Result<T, Failure>;
 /// A program, with the unoptimised circuit and the constraints of each predicate.
 pub struct Audit<'a, C> {
     pub program: &'a Program,
-    pub circuits: &'a [Circuit],
+    /// An imported predicate has none.
+    pub circuits: &'a BTreeMap<PredicateId, Circuit>,
     pub constraints: &'a [C],
 }
 
@@ -33,11 +35,12 @@ impl<C: Constraints> Audit<'_, C> {
         engine: impl FnOnce(&mut dyn Host) -> Hosted<()>,
     ) -> (Report, Hosted<()>) {
         let Self { program, circuits, constraints } = *self;
-        let subject =
-            |id: PredicateId| Subject::new(program, id, &circuits[id.index()], &constraints[id.index()]);
-        let subjects: Vec<_> = program.schema.predicate_ids().map(subject).collect();
+        let subject = |(&id, circuit): (&PredicateId, _)| {
+            (id, Subject::new(program, id, circuit, &constraints[id.index()]))
+        };
+        let subjects: BTreeMap<_, _> = circuits.iter().map(subject).collect();
         let auditor = RefCell::new(Auditor::default());
-        auditor.borrow_mut().report.verdicts.resize(subjects.len(), vec![]);
+        auditor.borrow_mut().report.verdicts.resize(constraints.len(), vec![]);
         let mut host = Follower { session, subjects: &subjects, auditor: &auditor };
         let mut unmarked = zksc_frontend::native_checks(program);
         unmarked.retain(|check| !check.marked);
@@ -47,7 +50,7 @@ impl<C: Constraints> Audit<'_, C> {
             zksc_reference::run_rehearsing(program, function, arguments, &mut host, &mut |id, rehearse| {
                 let own = unmarked.iter().filter(|check| check.predicate == id).collect();
                 let mut auditor = auditor.borrow_mut();
-                let found = auditor.find_dropped_checks(&subjects[id.index()], own, rehearse);
+                let found = auditor.find_dropped_checks(&subjects[&id], own, rehearse);
                 auditor.rehearsed.push(found);
             })
         };
@@ -97,14 +100,14 @@ impl Auditor {
 /// Passes everything on to the session, and shows the auditor each proof.
 struct Follower<'a> {
     session: &'a mut dyn Host,
-    subjects: &'a [Subject<'a>],
+    subjects: &'a BTreeMap<PredicateId, Subject<'a>>,
     auditor: &'a RefCell<Auditor>,
 }
 
 impl Host for Follower<'_> {
     fn prove(&mut self, request: ProofRequest, at: Span) -> Hosted<Arc<Proof>> {
         let proof = self.session.prove(request.clone(), at)?;
-        self.auditor.borrow_mut().audit(&self.subjects[request.predicate.index()], &request);
+        self.auditor.borrow_mut().audit(&self.subjects[&request.predicate], &request);
         Ok(proof)
     }
 
@@ -134,8 +137,8 @@ impl Host for Follower<'_> {
         self.session.load(ty, path, at)
     }
 
-    fn save(&mut self, ty: &Type, value: &Value, path: &str, at: Span) -> Hosted<()> {
-        self.session.save(ty, value, path, at)
+    fn save(&mut self, ty: &Type, value: &Value, path: &str, secret: bool, at: Span) -> Hosted<()> {
+        self.session.save(ty, value, path, secret, at)
     }
 
     fn random_field(&mut self) -> Field {

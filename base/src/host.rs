@@ -42,7 +42,8 @@ pub trait Host {
 
     fn load(&mut self, ty: &Type, path: &str, at: Span) -> Result<Value, Failure>;
 
-    fn save(&mut self, ty: &Type, value: &Value, path: &str, at: Span) -> Result<(), Failure>;
+    /// `secret` is for `save_secret`.
+    fn save(&mut self, ty: &Type, value: &Value, path: &str, secret: bool, at: Span) -> Result<(), Failure>;
 
     fn random_field(&mut self) -> Field;
 

@@ -14,6 +14,12 @@ pub const MAX_JSON_VALUES: usize = 1 << 22;
 /// The default of `--max-constraints`.
 pub const DEFAULT_MAX_CONSTRAINTS: usize = 1 << 21;
 
+/// The same under pairing recursion, where each `verify` takes millions.
+pub const PAIRING_MAX_CONSTRAINTS: usize = 1 << 25;
+
+/// How many public signals an imported verification key may have.
+pub const MAX_IMPORTED_SIGNALS: usize = 1 << 16;
+
 /// How deeply statements and expressions may nest. Each operator or `else if` of a chain counts as a level.
 pub const MAX_NESTING: usize = 10_000;
 

@@ -45,6 +45,8 @@ pub struct Predicate {
     pub name: String,
     /// Computed public, `with pub`, computed secret, then `with priv` inputs, each group as written.
     pub inputs: Vec<Input>,
+    /// It is known only by a verification key, and has no body.
+    pub imported: bool,
     /// The name, where it is declared.
     pub span: Span,
 }
@@ -83,6 +85,11 @@ impl Schema {
 
     pub fn predicate_ids(&self) -> impl Iterator<Item = PredicateId> + use<> {
         (0..self.predicates.len()).map(PredicateId::new)
+    }
+
+    /// Those that are not imported.
+    pub fn own_predicates(&self) -> impl Iterator<Item = PredicateId> {
+        self.predicate_ids().filter(|&id| !self.predicate(id).imported)
     }
 
     pub fn find_predicate(&self, name: &str) -> Option<PredicateId> {

@@ -6,6 +6,8 @@ use std::path::PathBuf;
 
 use codespan_reporting::files::{Files, SimpleFiles};
 
+use crate::Recursion;
+
 crate::id!(FileId);
 
 /// A range of bytes in one file.
@@ -48,6 +50,8 @@ pub struct SourceMap {
     pub stored_imports: Option<Imports>,
     /// What the front end found for each import.
     pub found_imports: Imports,
+    /// Pairings bring a library module of their own into the program.
+    pub recursion: Recursion,
 }
 
 /// The file that a path stands for, in the file that imports it.
@@ -60,6 +64,7 @@ impl Default for SourceMap {
             import_folders: vec![],
             stored_imports: None,
             found_imports: Imports::new(),
+            recursion: Recursion::Fold,
         }
     }
 }

@@ -36,6 +36,27 @@ impl Value {
             _ => vec![],
         }
     }
+
+    /// Replaces the evidence of each proof for which `change` gives some. The proofs among a proof's public inputs come
+    /// before it.
+    pub fn change_evidence<E>(
+        &mut self,
+        change: &mut impl FnMut(&Proof) -> Result<Option<Evidence>, E>,
+    ) -> Result<(), E> {
+        match self {
+            Value::Proof(proof) => {
+                let mut public = proof.public.clone();
+                public.iter_mut().try_for_each(|input| input.change_evidence(change))?;
+                let evidence = change(proof)?.unwrap_or_else(|| proof.evidence.clone());
+                *proof = Arc::new(Proof { public, evidence, digest: proof.digest.clone(), ..**proof });
+                Ok(())
+            }
+            Value::Array(parts) | Value::Object(_, parts) => {
+                parts.iter_mut().try_for_each(|part| part.change_evidence(change))
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 /// A claim that a predicate holds of some public inputs, and what backs it.
@@ -63,13 +84,13 @@ impl PartialEq for Proof {
 
 impl Eq for Proof {}
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Evidence {
     /// Made by this run on a back end without cryptography.
     Symbolic,
     /// Made by this run on the real back end.
     Made(Arc<dyn Certificate>),
-    /// Read from JSON, and not yet checked: the value of its `proof` key.
+    /// The value of its `proof` key in JSON, which has not been checked.
     Loaded(serde_json::Value),
 }
 

@@ -4,6 +4,7 @@ mod browser;
 mod circuits;
 mod measure;
 mod native;
+mod pairing;
 mod report;
 mod shapes;
 
@@ -20,12 +21,13 @@ fn main() {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bench");
     std::fs::create_dir_all(&folder).expect("a folder to work in");
     let mut report = Report::default();
-    let stages: [(&str, Stage); 10] = [
+    let stages: [(&str, Stage); 11] = [
         ("compile", circuits::compile),
         ("witness", circuits::witness),
         ("prove", circuits::prove),
         ("run", circuits::run),
         ("examples", circuits::examples),
+        ("pairing", pairing::prove),
         ("browser", browser::prove),
         ("scale", circuits::scale),
         ("shapes", shapes::compile),

@@ -54,16 +54,15 @@ pub fn middle(mut samples: Vec<Cost>) -> Cost {
     samples[samples.len() / 2]
 }
 
-/// Runs under GNU time, for the peak resident size.
 pub fn process(folder: &Path, program: impl AsRef<OsStr>, words: &str) -> Cost {
-    let mut timed = command(folder, "time", "-f %M");
-    timed.arg(program).args(words.split_whitespace());
-    median(|| {
-        let started = Instant::now();
-        let finished = timed.exits(0);
-        let seconds = started.elapsed().as_secs_f64();
-        Cost { seconds, mebibytes: Some(last_number(&finished.stderr) / 1024.0) }
-    })
+    median(|| once(folder, &program, words))
+}
+
+/// Runs under GNU time, for the peak resident size.
+pub fn once(folder: &Path, program: impl AsRef<OsStr>, words: &str) -> Cost {
+    let (mut timed, started) = (command(folder, "time", "-f %M"), Instant::now());
+    let finished = timed.arg(program).args(words.split_whitespace()).exits(0);
+    Cost { seconds: started.elapsed().as_secs_f64(), mebibytes: Some(last_number(&finished.stderr) / 1024.0) }
 }
 
 pub fn last_number(text: &str) -> f64 {

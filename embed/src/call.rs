@@ -206,7 +206,14 @@ impl Host for World<'_> {
         Err(Failure::refused(NO_FILES, at))
     }
 
-    fn save(&mut self, _ty: &Type, _value: &Value, _path: &str, at: Span) -> Result<(), Failure> {
+    fn save(
+        &mut self,
+        _ty: &Type,
+        _value: &Value,
+        _path: &str,
+        _secret: bool,
+        at: Span,
+    ) -> Result<(), Failure> {
         Err(Failure::refused(NO_FILES, at))
     }
 

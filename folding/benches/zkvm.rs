@@ -44,7 +44,7 @@ impl Machine {
         let instruction = |op, a, b, c| json!({"op": op, "a": a, "b": b, "c": c});
         let set = instruction("SET", 2, 0, 1);
         let program = json!([set, set, instruction("SUB", 0, 0, 2), instruction("JNZ", 0, 0, 2)]);
-        let input = json!({"program": program, "argument": (steps - 4) / 2, "secret": [], "steps": steps});
+        let input = json!({"program": program, "argument": (steps - 4) / 2, "secret": [], "steps": steps, "checkpoint": "saved.json"});
         fs::write(self.scratch.path().join("input.json"), input.to_string())?;
         fs::write(self.scratch.path().join("main.zks"), source)?;
 

@@ -1,7 +1,7 @@
 //! Recursive proofs by folding.
 //!
 //! A [`Family`] of relations makes one step circuit, whose state is a stack of proven digests. A [`Prover`] folds its
-//! steps with Nova, and compresses a [`Proof`] that is to leave the process. `docs/recursion.md` gives the arguments
+//! steps with Nova, and compresses a [`Proof`] that is to be published, or makes a checkpoint of it. `docs/folding.md` gives the arguments
 //! for soundness and for secrecy.
 //!
 //! This API is internal to zksc and may change in any release.

@@ -14,6 +14,9 @@ use zksc_base::{ClassId, Label, PredicateId, SourceMap, Type, Value, layout};
 use crate::tree::{Expr, ExprKind, Function, FunctionId, LocalId, Place, Program, Root, Stmt, StmtKind};
 
 pub fn fingerprint(program: &Program, sources: &SourceMap, predicate: PredicateId) -> String {
+    if let Some(&key) = program.imported_keys.get(&predicate) {
+        return checksum(sources.text(key).as_bytes());
+    }
     let mut writer = Writer {
         program,
         sources,

@@ -25,10 +25,15 @@ pub const MODULES: &[Source] = &[
 ];
 
 /// What only the library itself can import. No program sees their names.
-pub const INTERNAL: &[Source] = &[INTRINSICS, KECCAK, SHA256];
+pub const INTERNAL: &[Source] =
+    &[INTRINSICS, KECCAK, SHA256, GROTH16, source!("tower"), source!("weierstrass")];
 
 /// The functions that the unroller knows by their full names.
 pub const INTRINSICS: Source = source!("intrinsics");
+
+/// What `verify` calls under pairing recursion. The unroller knows [`GROTH16_ENTRIES`] by their full names.
+pub const GROTH16: Source = source!("groth16");
+pub const GROTH16_ENTRIES: [&str; 3] = ["first_term", "add_term", "accepts"];
 
 const SHA256: Source = source!("sha256");
 const KECCAK: Source = source!("keccak");

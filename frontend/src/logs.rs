@@ -155,7 +155,7 @@ impl Effects {
     fn of(node: Node) -> Self {
         match node {
             Node::Expr(Expr {
-                kind: ExprKind::Builtin(Builtin::Print | Builtin::Save, _) | ExprKind::Proof(_),
+                kind: ExprKind::Builtin(Builtin::Print | Builtin::Save { .. }, _) | ExprKind::Proof(_),
                 span,
                 ..
             }) => Self { outward: Some(*span), write: None },

@@ -8,9 +8,12 @@
 //! Labels differ from one another only in a proof's body and in a dual function. In any other function everything
 //! carries the function's own label, and runs on the sides on which the call does.
 
+use std::collections::BTreeMap;
+
 use zksc_base::limits::MAX_ERRORS;
 use zksc_base::{
-    BinaryOp, ByteHash, ClassId, Diagnostic, Label, PredicateId, Schema, Span, Type, UnaryOp, Value, id,
+    BinaryOp, ByteHash, ClassId, Diagnostic, FileId, Label, PredicateId, Schema, Span, Type, UnaryOp, Value,
+    id,
 };
 
 use crate::labels::NativeWork;
@@ -33,6 +36,8 @@ pub struct Program {
     /// The functions marked `export`, apart from `main`.
     pub exports: Vec<FunctionId>,
     pub tests: Vec<Test>,
+    /// The verification key of each imported predicate, whose points have not been checked.
+    pub imported_keys: BTreeMap<PredicateId, FileId>,
     /// What is legal but probably a mistake.
     pub warnings: Vec<Diagnostic>,
     pub native_work: NativeWork,
@@ -265,7 +270,9 @@ pub enum Builtin {
     FromBits,
     RandomField,
     Load,
-    Save,
+    Save {
+        secret: bool,
+    },
     /// `(a, b, n)`, of one unsigned type.
     MulMod,
     /// `(a, n)`, of one unsigned type.

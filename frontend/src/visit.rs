@@ -149,7 +149,7 @@ impl Program {
         let found = self.functions.iter().find_map(|function| {
             Some((function, blocks(&function.body).into_iter().find(|block| block.predicate == predicate)?))
         });
-        found.expect("every predicate has a body")
+        found.expect("only an imported predicate has no body")
     }
 }
 

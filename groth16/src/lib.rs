@@ -11,6 +11,8 @@ mod adopt;
 mod ceremony;
 mod error;
 #[cfg(not(target_family = "wasm"))]
+mod evidence;
+#[cfg(not(target_family = "wasm"))]
 mod hash;
 mod json;
 mod kernel;
@@ -32,6 +34,8 @@ pub use adopt::{Adoption, check_key_matches};
 #[cfg(not(target_family = "wasm"))]
 pub use ceremony::{Contribution, PowersOfTau, check_ceremony, check_secrets, share_secrets};
 pub use error::{Document, Error};
+#[cfg(not(target_family = "wasm"))]
+pub use evidence::evidence;
 #[cfg(not(target_family = "wasm"))]
 pub use hash::circuit_hash;
 pub use json::{public_from_json, public_to_json, verify_json};

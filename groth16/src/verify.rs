@@ -1,7 +1,7 @@
 //! Verification keys, proofs, and the pairing check.
 
 use ark_bn254::{Bn254, Fr, G1Affine, G2Affine};
-use ark_ec::pairing::Pairing;
+use ark_ec::pairing::{MillerLoopOutput, Pairing};
 use ark_ec::{AffineRepr, CurveGroup};
 use ark_ff::One;
 
@@ -41,15 +41,18 @@ pub fn verify(key: &VerifyingKey, public: &[Fr], proof: &Proof) -> Result<(), Er
             "the number of public signals is {found}, and the key needs {expected}"
         )));
     }
-    let terms = key.gamma_abc_g1[1..].iter().zip(public);
-    let signals = terms.fold(key.gamma_abc_g1[0].into_group(), |sum, (point, signal)| sum + *point * signal);
-    // e(A, B) = e(alpha, beta) e(signals, gamma) e(C, delta)
-    let product = Bn254::multi_miller_loop(
-        [-proof.a, key.alpha_g1, signals.into_affine(), proof.c],
-        [proof.b, key.beta_g2, key.gamma_g2, key.delta_g2],
-    );
-    match Bn254::final_exponentiation(product) {
+    match Bn254::final_exponentiation(miller_loop(key, public, proof)) {
         Some(product) if product.0.is_one() => Ok(()),
         _ => Err(Error::Rejected("it does not hold for these public signals and this key".into())),
     }
+}
+
+pub(crate) fn miller_loop(key: &VerifyingKey, public: &[Fr], proof: &Proof) -> MillerLoopOutput<Bn254> {
+    let terms = key.gamma_abc_g1[1..].iter().zip(public);
+    let signals = terms.fold(key.gamma_abc_g1[0].into_group(), |sum, (point, signal)| sum + *point * signal);
+    // e(A, B) = e(alpha, beta) e(signals, gamma) e(C, delta)
+    Bn254::multi_miller_loop(
+        [-proof.a, key.alpha_g1, signals.into_affine(), proof.c],
+        [proof.b, key.beta_g2, key.gamma_g2, key.delta_g2],
+    )
 }

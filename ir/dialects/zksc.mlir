@@ -332,6 +332,10 @@ irdl.dialect @zk {
     %string = irdl.base @zk::@string  %t = irdl.any  %label = irdl.base "#builtin.string"
     irdl.operands(path: %string, value: %t)  irdl.attributes {"label" = %label}
   }
+  irdl.operation @save_secret_file {
+    %string = irdl.base @zk::@string  %t = irdl.any  %label = irdl.base "#builtin.string"
+    irdl.operands(path: %string, value: %t)  irdl.attributes {"label" = %label}
+  }
 
   // Proofs
   irdl.operation @begin {
@@ -620,6 +624,9 @@ irdl.dialect @compute {
     %string = irdl.base @zk::@string  %t = irdl.any  irdl.operands(path: %string)  irdl.results(value: %t)
   }
   irdl.operation @save_file { %string = irdl.base @zk::@string  %t = irdl.any  irdl.operands(path: %string, value: %t) }
+  irdl.operation @save_secret_file {
+    %string = irdl.base @zk::@string  %t = irdl.any  irdl.operands(path: %string, value: %t)
+  }
 
   // Proofs
   irdl.operation @begin { %predicate = irdl.base "#builtin.string"  irdl.attributes {"predicate" = %predicate} }

@@ -221,7 +221,9 @@ pub enum OpKind {
     /// `(path)`
     LoadFile,
     /// `(path, value)`
-    SaveFile,
+    SaveFile {
+        secret: bool,
+    },
 
     /// In `zk` only. `(value)`: a `with` entry, by its index among the inputs, which makes a C value CP.
     Bind(usize),

@@ -16,4 +16,6 @@ pub mod unroll;
 
 pub mod link;
 
+pub mod nest;
+
 pub mod seal;

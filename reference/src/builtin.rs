@@ -15,7 +15,7 @@ impl<'a> Machine<'a> {
     pub fn builtin(&mut self, builtin: Builtin, args: &'a [Expr], whole: &Expr) -> Outcome<Val> {
         let (values, at) = (self.eval_all(args)?, whole.span);
         match builtin {
-            Builtin::Print | Builtin::Save if self.is_rehearsing() => Ok(Val::Void),
+            Builtin::Print | Builtin::Save { .. } if self.is_rehearsing() => Ok(Val::Void),
             Builtin::Print => {
                 let value = self.export(&values[0], at)?;
                 self.ask_host("print", at, |host| host.print(&args[0].ty, &value, at)).map(|()| Val::Void)
@@ -52,9 +52,9 @@ impl<'a> Machine<'a> {
                     self.ask_host("load a file", at, |host| host.load(&whole.ty, values[0].text(), at))?;
                 Ok(self.import(&whole.ty, &value))
             }
-            Builtin::Save => {
+            Builtin::Save { secret } => {
                 let (path, value) = (values[0].text(), self.export(&values[1], at)?);
-                self.ask_host("save a file", at, |host| host.save(&args[1].ty, &value, path, at))?;
+                self.ask_host("save a file", at, |host| host.save(&args[1].ty, &value, path, secret, at))?;
                 Ok(Val::Void)
             }
         }

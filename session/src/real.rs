@@ -2,12 +2,14 @@
 
 use std::any::Any;
 use std::cell::{Cell, OnceCell};
+use std::collections::BTreeSet;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use zksc_base::json::Json;
 use zksc_base::value::{Certificate, Evidence};
 use zksc_base::{Field, PredicateId, Proof, Schema, digest, layout};
-use zksc_groth16::{self as groth16, ProvingKey};
+use zksc_groth16::{self as groth16, ProvingKey, VerifyingKey};
 use zksc_r1cs::R1cs;
 
 use crate::cache::Cache;
@@ -26,8 +28,19 @@ impl Certificate for Groth16 {
     }
 }
 
+/// The Groth16 proof behind a claim, if that is what backs it and it is well formed.
+pub fn groth16_of(proof: &Proof) -> Option<groth16::Proof> {
+    match &proof.evidence {
+        Evidence::Symbolic => None,
+        Evidence::Made(made) => (&**made as &dyn Any).downcast_ref::<Groth16>().map(|made| made.0.clone()),
+        Evidence::Loaded(json) => groth16::Proof::from_json(json).ok(),
+    }
+}
+
+pub const DEVELOPMENT_NOTICE: &str = "using development keys, which are not for production; see `zksc setup`";
+
 /// The key of one predicate.
-struct Key {
+pub struct Key {
     proving: ProvingKey,
     origin: Cell<Origin>,
     /// Whether the user has been told why a loaded proof failed.
@@ -46,6 +59,27 @@ impl Key {
     fn new(proving: ProvingKey, origin: Origin) -> Self {
         Self { proving, origin: origin.into(), explained: false.into() }
     }
+
+    /// From the cache, where it is put first if need be.
+    pub fn development(
+        name: &str,
+        r1cs: &R1cs,
+        cache: &Cache,
+        reporter: &dyn Reporter,
+    ) -> Result<Self, String> {
+        // Only the key tells the proofs of two predicates with one circuit apart.
+        let owner = digest::checksum(format!("{} {name}", circuit_name(r1cs)).as_bytes());
+        let mut origin = Origin::Development;
+        let bytes = cache.entry(&format!("groth16-2-{owner}.zkey"), reporter, || {
+            origin = Origin::Unused;
+            setup(name, r1cs, reporter)
+        })?;
+        Ok(Self::new(ProvingKey::from_bytes(bytes).map_err(|error| error.to_string())?, origin))
+    }
+
+    pub fn verifying(&self) -> &VerifyingKey {
+        self.proving.verifying_key()
+    }
 }
 
 pub struct Prover<'a> {
@@ -55,7 +89,9 @@ pub struct Prover<'a> {
     reporter: &'a dyn Reporter,
     timings: &'a Timings,
     /// By predicate. A development key is fetched when it is first needed.
-    keys: Vec<OnceCell<Key>>,
+    keys: Vec<OnceCell<Rc<Key>>>,
+    /// If set, the only predicates whose proofs are really made and checked.
+    pub only: Option<BTreeSet<PredicateId>>,
     warned: Cell<bool>,
     pub folding: recursion::Prover<'a>,
 }
@@ -70,18 +106,38 @@ impl<'a> Prover<'a> {
     ) -> Self {
         let keys = relations.iter().map(|_| OnceCell::new()).collect();
         let folding = recursion::Prover::new(schema, relations, cache.clone(), reporter, timings);
-        Self { schema, relations, cache, reporter, timings, keys, warned: Cell::new(false), folding }
+        Self {
+            schema,
+            relations,
+            cache,
+            reporter,
+            timings,
+            keys,
+            only: None,
+            warned: Cell::new(false),
+            folding,
+        }
     }
 
-    /// Uses these folders' keys, one for each predicate, in place of development keys.
+    /// Uses a development key that another circuit has built in.
+    pub fn keep(&mut self, predicate: PredicateId, key: Rc<Key>) {
+        self.keys[predicate.index()] = key.into();
+        self.warned.set(true);
+    }
+
+    pub fn handles(&self, predicate: PredicateId) -> bool {
+        self.only.as_ref().is_none_or(|only| only.contains(&predicate))
+    }
+
+    /// Uses these folders' keys, one for each predicate that is not imported, in place of development keys.
     pub fn pin(&mut self, folders: &[KeyFolder]) -> Result<(), String> {
-        for (id, folder) in self.schema.predicate_ids().zip(folders) {
+        for (id, folder) in self.schema.own_predicates().zip(folders) {
             if self.folds(id) {
                 self.folding.check_pinned(id, folder)?;
-            } else {
+            } else if self.handles(id) {
                 let key = self.timings.measure(Phase::Keys, || folder.groth16())?;
                 self.warn_if_shared(id, &key);
-                self.keys[id.index()] = Key::new(key, Origin::Pinned).into();
+                self.keys[id.index()] = Rc::new(Key::new(key, Origin::Pinned)).into();
             }
         }
         Ok(())
@@ -89,7 +145,7 @@ impl<'a> Prover<'a> {
 
     /// `setup` refuses this, but a folder may have been copied, or written by an earlier release.
     fn warn_if_shared(&self, predicate: PredicateId, key: &ProvingKey) {
-        let is_same = |other: &Key| other.proving.verifying_key() == key.verifying_key();
+        let is_same = |other: &Rc<Key>| other.verifying() == key.verifying_key();
         if let Some(other) =
             self.schema.predicate_ids().find(|id| self.keys[id.index()].get().is_some_and(is_same))
         {
@@ -114,7 +170,7 @@ impl<'a> Prover<'a> {
     }
 
     pub fn verification_key(&self, predicate: PredicateId) -> Result<Json, String> {
-        Ok(self.key(predicate)?.proving.verifying_key().to_json())
+        Ok(self.key(predicate)?.verifying().to_json())
     }
 
     /// Whether the proof's evidence bears out its claim. Evidence of another kind, symbolic included, does not.
@@ -122,15 +178,14 @@ impl<'a> Prover<'a> {
         if self.folds(proof.predicate) {
             return self.folding.verify(proof);
         }
-        let evidence = match &proof.evidence {
-            Evidence::Symbolic => None,
-            Evidence::Made(made) => {
-                (&**made as &dyn Any).downcast_ref::<Groth16>().map(|made| made.0.clone())
-            }
-            Evidence::Loaded(json) => groth16::Proof::from_json(json).ok(),
-        };
-        let Some(evidence) = evidence else { return Ok(false) };
-        let (key, public) = (self.key(proof.predicate)?, layout::public_scalars(self.schema, proof));
+        let Some(evidence) = groth16_of(proof) else { return Ok(false) };
+        let public = layout::public_scalars(self.schema, proof);
+        if let Some(key) = &self.relations[proof.predicate.index()].imported {
+            return Ok(self
+                .timings
+                .measure(Phase::Verify, || groth16::verify(key, &public, &evidence).is_ok()));
+        }
+        let key = self.key(proof.predicate)?;
         let holds = |key: &ProvingKey| groth16::verify(key.verifying_key(), &public, &evidence).is_ok();
         let accepted = self.timings.measure(Phase::Verify, || holds(&key.proving));
         if !accepted && !key.explained.replace(true) {
@@ -151,7 +206,8 @@ impl<'a> Prover<'a> {
         const ADVICE: &str = "to keep or share proofs, use `zksc setup` and `--keys`";
         // Release 0.1 named a development key after its circuit alone.
         let is_of_unbound_key = || {
-            let bytes = self.cache.existing(&format!("groth16-1-{}.zkey", self.circuit_name(predicate)));
+            let circuit = circuit_name(&self.relations[predicate.index()].r1cs);
+            let bytes = self.cache.existing(&format!("groth16-1-{circuit}.zkey"));
             bytes.and_then(|bytes| ProvingKey::from_bytes(bytes).ok()).is_some_and(|key| holds(&key))
         };
         match origin {
@@ -172,35 +228,23 @@ impl<'a> Prover<'a> {
         }
     }
 
-    fn circuit_name(&self, predicate: PredicateId) -> String {
-        digest::hex(&groth16::circuit_hash(&self.relations[predicate.index()].r1cs))
-    }
-
     fn key(&self, predicate: PredicateId) -> Result<&Key, String> {
         let slot = &self.keys[predicate.index()];
         if let Some(key) = slot.get() {
             return Ok(key);
         }
         if !self.warned.replace(true) {
-            self.reporter.notice("using development keys, which are not for production; see `zksc setup`");
+            self.reporter.notice(DEVELOPMENT_NOTICE);
         }
-        let (name, mut origin) = (&self.schema.predicate(predicate).name, Origin::Development);
-        let key = self.timings.measure(Phase::Keys, || {
-            // Only the key tells the proofs of two predicates with one circuit apart.
-            let owner = digest::checksum(format!("{} {name}", self.circuit_name(predicate)).as_bytes());
-            let make = || {
-                origin = Origin::Unused;
-                setup(name, &self.relations[predicate.index()].r1cs, self.reporter)
-            };
-            ProvingKey::from_bytes(self.cache.entry(
-                &format!("groth16-2-{owner}.zkey"),
-                self.reporter,
-                make,
-            )?)
-            .map_err(|error| error.to_string())
-        })?;
-        Ok(slot.get_or_init(|| Key::new(key, origin)))
+        let (name, r1cs) = (&self.schema.predicate(predicate).name, &self.relations[predicate.index()].r1cs);
+        let key =
+            self.timings.measure(Phase::Keys, || Key::development(name, r1cs, &self.cache, self.reporter))?;
+        Ok(slot.get_or_init(|| key.into()))
     }
+}
+
+fn circuit_name(r1cs: &R1cs) -> String {
+    digest::hex(&groth16::circuit_hash(r1cs))
 }
 
 /// A new `.zkey`.

@@ -1,12 +1,16 @@
 //! A predicate as the back ends see it: constraints, and a way to satisfy them.
 
+use std::collections::BTreeMap;
+
 use zksc_base::host::ProofRequest;
 use zksc_base::json::{self, Json};
 pub use zksc_base::signal::Signal;
 use zksc_base::{Failure, Field, PredicateId, Schema, Span, Type, signal};
+use zksc_groth16::VerifyingKey;
 use zksc_r1cs::R1cs;
 use zksc_witness::Recipe;
 
+use crate::recursion::pairing;
 use crate::timings::{Phase, Timings};
 
 /// All that proving needs of a predicate, freshly compiled or from a key folder.
@@ -32,11 +36,41 @@ pub struct Relation<'a> {
     pub solver: Box<dyn Solver + 'a>,
     /// If the predicate is folded, the predicates that share its step circuit. `r1cs` is then its step relation.
     pub family: Option<Vec<PredicateId>>,
+    /// The keys that its pairing checks have built in.
+    pub inner_keys: BTreeMap<PredicateId, VerifyingKey>,
+    /// If the predicate is imported, its key, which is all that is known of it.
+    pub imported: Option<VerifyingKey>,
 }
 
-impl Relation<'_> {
+struct Unknown;
+
+impl Solver for Unknown {
+    fn witness(&self, _: &[Field]) -> Result<Vec<Field>, String> {
+        Err("an imported predicate has no circuit".into())
+    }
+
+    fn explain(&self, _: &[Field]) -> Option<Failure> {
+        None
+    }
+}
+
+impl<'a> Relation<'a> {
+    pub fn new(r1cs: R1cs, signals: Vec<Signal>, solver: Box<dyn Solver + 'a>) -> Self {
+        Self { r1cs, signals, solver, family: None, inner_keys: BTreeMap::new(), imported: None }
+    }
+
+    pub fn imported(key: VerifyingKey) -> Self {
+        Self { imported: Some(key), ..Self::new(R1cs::default(), vec![], Box::new(Unknown)) }
+    }
+
     pub fn scalars(&self, schema: &Schema, request: &ProofRequest) -> Vec<Field> {
-        signal::scalars(schema, &self.signals, request)
+        if self.inner_keys.is_empty() {
+            return signal::scalars(schema, &self.signals, request);
+        }
+        // Evidence that the request has already comes later, and so is kept.
+        let mut witnesses = pairing::evidence(schema, &self.signals, &self.inner_keys, request);
+        witnesses.extend_from_slice(&request.witnesses);
+        signal::scalars(schema, &self.signals, &ProofRequest { witnesses, ..request.clone() })
     }
 
     /// A witness that satisfies every constraint, or what makes the predicate false.

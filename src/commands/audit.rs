@@ -8,8 +8,8 @@ use zksc_base::host::ProofRequest;
 use zksc_base::schema::Predicate;
 use zksc_base::{Field, Schema, SourceMap};
 use zksc_r1cs::R1cs;
+use zksc_session::Backend;
 use zksc_session::relation::Relation;
-use zksc_session::{Backend, Session};
 
 use super::input;
 use crate::error::{self, Error, Exit, Result};
@@ -29,16 +29,19 @@ pub struct Arguments {
 
 pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) -> Result<()> {
     let mut source = Source::open(sources, &arguments.file)?;
-    let (main, values) = arguments.entry.choose(&mut source.program)?;
-    let (schema, projection) = (source.schema(), source.project()?);
+    let (main, mut values) = arguments.entry.choose(&mut source.program)?;
+    let (schema, projection) = (source.schema(), source.project_on_trust()?);
     let relations = execute::relations(&source, &projection, options)?;
-    let circuits = error::gather(schema.predicate_ids().map(|id| projection.unroll(id, options)))?;
+    let circuits =
+        error::gather(schema.own_predicates().map(|id| Ok((id, projection.unroll(id, options)?))))?;
+    let circuits = circuits.into_iter().collect();
     let engine = Engine::new(EngineKind::Jit, &source, &projection, false)?;
     let compiled = |(predicate, relation)| Compiled { source: &source, predicate, relation };
     let constraints: Vec<_> = schema.predicates.iter().zip(&relations).map(compiled).collect();
 
     let mut stdout = terminal::program_output();
-    let mut session = Session::new(schema, Backend::Mock(&relations), &mut stdout, &source.timings);
+    let mut session = execute::session(&source, Backend::Mock(&relations), &mut stdout);
+    values.iter_mut().try_for_each(|value| session.resume_within(value))?;
     let audit = Audit { program: &source.program, circuits: &circuits, constraints: &constraints };
     let (report, outcome) = audit.run(main, &values, &mut session, |host| engine.run(main, &values, host));
     session.finish()?;
@@ -97,7 +100,8 @@ fn verdict_lines(name: &str, verdicts: &[Verdict]) -> String {
 
 fn summary(schema: &Schema, report: &Report) -> String {
     let count = |number: usize, noun| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
-    let predicates = || schema.predicates.iter().zip(&report.verdicts);
+    let predicates =
+        || schema.predicates.iter().zip(&report.verdicts).filter(|(predicate, _)| !predicate.imported);
     let mut text: String =
         predicates().map(|(predicate, verdicts)| verdict_lines(&predicate.name, verdicts)).collect();
     text += &format!(

@@ -14,9 +14,9 @@ use crate::terminal;
 
 pub fn run(sources: &mut SourceMap, file: &Path, options: &Options) -> Result<()> {
     let source = Source::open(sources, file)?;
-    let (program, projection) = (&source.program, source.project()?);
+    let (program, projection) = (&source.program, source.project_on_trust()?);
     let verifications = verifications(program);
-    let warnings = error::gather(source.schema().predicate_ids().map(|id| {
+    let warnings = error::gather(source.schema().own_predicates().map(|id| {
         let plain = projection.unroll(id, options)?;
         let system = projection.finish(id, plain.clone(), options)?.1.r1cs;
         let compile = |changed| Some(projection.finish(id, changed, options).ok()?.1.r1cs);

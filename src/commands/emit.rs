@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 use serde_json::json;
 use zksc_base::json::Json;
 use zksc_base::schema::Predicate;
-use zksc_base::{Diagnostic, PredicateId, SourceMap, layout};
+use zksc_base::{Diagnostic, PredicateId, Recursion, SourceMap, layout};
 use zksc_codegen::{circom, native, witness};
 use zksc_constraints::Compiled;
 use zksc_groth16::{ContractName, MAX_DEPLOYABLE_SIGNALS};
@@ -33,7 +33,7 @@ pub struct Arguments {
     /// Only this predicate
     #[arg(long, value_name = "NAME")]
     predicate: Option<String>,
-    /// The folder from `zksc setup`, for solidity
+    /// The folder from `zksc setup`, for solidity and for the keys that pairings build in
     #[arg(long, value_name = "DIR")]
     keys: Option<PathBuf>,
     /// The contract's name, for solidity [default: Groth16Verifier]
@@ -82,8 +82,8 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
             .to_owned()
             .into());
     }
-    if arguments.keys.is_some() && kind != Kind::Solidity {
-        return Err("`--keys` goes with `--emit=solidity`; the pinned R1CS is DIR/NAME/circuit.r1cs"
+    if arguments.keys.is_some() && kind != Kind::Solidity && sources.recursion == Recursion::Fold {
+        return Err("`--keys` goes with `--emit=solidity` or `--recursion=pairing`; the pinned R1CS is DIR/NAME/circuit.r1cs"
             .to_owned()
             .into());
     }
@@ -132,7 +132,7 @@ impl Emitter<'_> {
     fn circuit(&self) -> Result<()> {
         let names: Vec<_> = [UNROLL, SEAL].into_iter().chain(zksc_passes::optimise::names()).collect();
         let mut stages = self.stages(&names, names[names.len() - 1])?;
-        let projection = self.source.project()?;
+        let projection = self.project()?;
         for &predicate in &self.predicates {
             let mut observe = |name: &str, circuit: &Circuit| stages.record(name, || circuit.to_string());
             let circuit = projection.unroll(predicate, self.options)?;
@@ -154,7 +154,7 @@ impl Emitter<'_> {
     }
 
     fn clif(&self) -> Result<()> {
-        let projection = self.source.project()?;
+        let projection = self.project()?;
         let mut text = native::clif(&projection.compute)?;
         for &predicate in &self.predicates {
             let (circuit, compiled) = projection.compile(predicate, self.options)?;
@@ -191,7 +191,7 @@ impl Emitter<'_> {
 
     fn stats(&self) -> Result<()> {
         let schema = self.source.schema();
-        let compiled = self.compile(&self.source.project()?)?.into_iter().zip(&self.predicates);
+        let compiled = self.compile(&self.project()?)?.into_iter().zip(&self.predicates);
         let counts = compiled.map(|((circuit, Compiled { r1cs, .. }), &id)| {
             let counts = json!({
                 "constraints": r1cs.constraints(),
@@ -210,10 +210,7 @@ impl Emitter<'_> {
             Diagnostic::error("a Solidity verifier is for particular keys")
                 .help("make them with `zksc setup FILE --keys DIR`, and give `--keys DIR` here")
         })?;
-        let store = KeyStore {
-            root,
-            program: Predicates { source: self.source, projection: &projection, options: self.options },
-        };
+        let store = self.store(root, &projection);
         let contracts = self.predicates.iter().map(|&id| {
             let Predicate { name, span, .. } = self.source.schema().predicate(id);
             let signals = layout::public_width(self.source.schema(), self.source.schema().predicate(id));
@@ -229,9 +226,24 @@ impl Emitter<'_> {
         self.text_for_each("sol", error::gather(contracts)?)
     }
 
+    fn store<'s>(&'s self, root: &'s Path, projection: &'s Projection) -> KeyStore<'s> {
+        KeyStore { root, program: Predicates { source: self.source, projection, options: self.options } }
+    }
+
+    /// The projection, once no pinned key that it would build in is stale.
+    fn project(&self) -> Result<Projection> {
+        let projection = self.source.project_with(self.arguments.keys.as_deref())?;
+        if let Some(root) = &self.arguments.keys {
+            error::gather(
+                self.predicates.iter().map(|&id| Ok(self.store(root, &projection).inner_keys(id)?)),
+            )?;
+        }
+        Ok(projection)
+    }
+
     /// The projection, once every predicate that is asked for is known to have this form.
     fn unfolded(&self, form: &str) -> Result<Projection> {
-        let projection = self.source.project()?;
+        let projection = self.project()?;
         error::gather(self.predicates.iter().map(|&predicate| projection.require_unfolded(predicate, form)))?;
         Ok(projection)
     }

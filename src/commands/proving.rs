@@ -19,7 +19,7 @@ use crate::terminal::Terminal;
 pub enum BackendKind {
     /// Real proofs: Groth16, or folding for recursive predicates
     Real,
-    /// Build each witness and check every constraint; proofs are symbolic
+    /// Build each witness and check every constraint; proofs are symbolic, but for those that a pairing checks
     Mock,
     /// The compute projection alone; predicates are not evaluated
     None,
@@ -63,7 +63,10 @@ impl Arguments {
         trace: bool,
         work: impl for<'a> FnOnce(&Engine<'a>, Backend<'a>) -> Result<T>,
     ) -> Result<T> {
-        let projection = source.project()?;
+        let projection = match backend {
+            BackendKind::None => source.project_on_trust()?,
+            _ => source.project_with(self.keys.as_deref())?,
+        };
         let engine = Engine::new(self.engine, source, &projection, trace)?;
         if backend == BackendKind::None {
             if self.keys.is_some() {
@@ -74,20 +77,27 @@ impl Arguments {
             // Only unrolling shows whether the prove side's loops are bounded.
             let unrolled = source
                 .schema()
-                .predicate_ids()
+                .own_predicates()
                 .map(|id| projection.seal(id, projection.unroll(id, options)?).map(drop));
             source.timings.measure(Phase::Circuit, || error::gather(unrolled))?;
             return work(&engine, Backend::None);
         }
         let (relations, folders) =
             Predicates { source, projection: &projection, options }.relations(self.keys.as_deref())?;
-        if backend == BackendKind::Mock {
+        if backend == BackendKind::Mock && projection.pairing.is_none() {
             return work(&engine, Backend::Mock(&relations));
         }
         let cache = Cache::from_environment();
         let mut prover = Prover::new(source.schema(), &relations, cache, &Terminal, &source.timings);
         if self.linkable {
             prover.folding.linking = Linking::Allowed;
+        }
+        if let Some(pairing) = &projection.pairing {
+            pairing.development_keys().for_each(|(id, key)| prover.keep(id, key));
+            // The constraints of a pairing check hold only of a real proof.
+            let inner =
+                || source.schema().predicate_ids().filter(|&id| pairing.nesting.is_inner(id)).collect();
+            prover.only = (backend == BackendKind::Mock).then(inner);
         }
         prover.pin(&folders)?;
         work(&engine, Backend::Real(&relations, &prover))

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use clap::Args;
 use zksc_base::SourceMap;
 use zksc_base::trace::Tracer;
-use zksc_session::Session;
 use zksc_session::files::{self, Access};
 use zksc_session::output::Output;
 
@@ -46,13 +45,14 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
     let inputs = arguments.entry.input.iter().chain([&arguments.file]);
     files::keep_apart(inputs, arguments.trace.iter().chain(&arguments.timings))?;
     let mut source = Source::open(sources, &arguments.file)?;
-    let (main, values) = arguments.entry.choose(&mut source.program)?;
+    let (main, mut values) = arguments.entry.choose(&mut source.program)?;
     arguments.proving.prepare(&source, options, backend, arguments.trace.is_some(), |engine, backend| {
         if let Some(folder) = &arguments.out {
             std::fs::create_dir_all(folder).map_err(|error| files::unwritable(folder, error))?;
         }
         let mut stdout = terminal::program_output();
-        let mut session = Session::new(source.schema(), backend, &mut stdout, &source.timings);
+        let mut session = execute::session(&source, backend, &mut stdout);
+        values.iter_mut().try_for_each(|value| session.resume_within(value))?;
         session.output =
             arguments.out.clone().map(|folder| Output { folder, keep_witness: arguments.keep_witness });
         session.tracer = arguments.trace.as_ref().map(|_| Tracer::new(source.schema().clone()));

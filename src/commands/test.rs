@@ -6,11 +6,11 @@ use std::time::Instant;
 use clap::Args;
 use zksc_base::{Diagnostic, FailureKind, SourceMap};
 use zksc_frontend::tree::Test;
-use zksc_session::{Backend, Session};
+use zksc_session::Backend;
 
 use super::proving::{self, BackendKind};
 use crate::error::{Error, Exit, Result};
-use crate::execute::Engine;
+use crate::execute::{self, Engine};
 use crate::pipeline::{Options, Source};
 use crate::terminal::show;
 
@@ -58,11 +58,7 @@ fn fault_of(
     backend: Backend<'_>,
 ) -> Option<Diagnostic> {
     let mut printed = Vec::new();
-    let outcome = engine.run(
-        test.function,
-        &[],
-        &mut Session::new(source.schema(), backend, &mut printed, &source.timings),
-    );
+    let outcome = engine.run(test.function, &[], &mut execute::session(source, backend, &mut printed));
     let mut fault = match outcome {
         Ok(()) if test.must_fail => Diagnostic::error("the test should fail, but ran to its end")
             .at(source.program.functions[test.function.index()].span, ""),

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use zksc_base::host::ProofRequest;
 use zksc_base::json::{self, Json};
+use zksc_base::layout::Leaf;
 use zksc_base::{Failure, FailureKind, PredicateId, Schema, SourceMap, Value, layout};
 use zksc_r1cs::wtns;
 use zksc_session::files::{self, Access};
-use zksc_session::output;
 use zksc_session::relation::Signal;
+use zksc_session::{output, recursion};
 
 use super::input;
 use crate::error::{Error, Result};
@@ -47,13 +48,14 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
     let source = Source::open(sources, &arguments.file)?;
     let id = source.select_one(arguments.predicate.as_deref())?;
     let (json, origin) = input::read(&arguments.input)?;
-    let projection = source.project()?;
+    let projection = source.project_with(arguments.keys.as_deref())?;
     projection.require_unfolded(id, ".wtns")?;
     let (relation, _) = Predicates { source: &source, projection: &projection, options }
         .relation(id, arguments.keys.as_deref())?;
     let predicate = source.schema().predicate(id);
     let request = request(source.schema(), id, &relation.signals, &json)
         .map_err(|why| files::unreadable(origin, why))?;
+    recursion::check_operands(source.schema(), &request, source.sources.recursion)?;
     let witness = relation
         .satisfy(&relation.scalars(source.schema(), &request), predicate.span, &source.timings)
         .map_err(|failure| report(&source, &relation.signals, request, failure))?;
@@ -70,6 +72,10 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
 
 /// Reports a false predicate, and says so if it reached a witness that was left out.
 fn report(source: &Source<'_>, signals: &[Signal], mut request: ProofRequest, mut failure: Failure) -> Error {
+    // The interpreter checks no pairing, and cannot take a digest for a proof.
+    if signals.iter().any(|signal| layout::leaves(source.schema(), &signal.ty).contains(&Leaf::Proof)) {
+        return execute::report(source, &failure);
+    }
     let given: HashSet<_> = request.witnesses.iter().map(|(name, _)| name).collect();
     let left_out: Vec<_> =
         signals[request.inputs.len()..].iter().filter(|signal| !given.contains(&signal.name)).collect();
@@ -138,10 +144,10 @@ fn request(
     }
 }
 
-/// The input as the emitted Circom takes it, if it is in that form and of the right type.
+/// The input as the emitted Circom takes it, if it is in that form and of the right type. A proof stays a digest.
 fn flat(schema: &Schema, signal: &Signal, given: &Json) -> Option<Value> {
     let scalars =
         json::read_signals(given).or_else(|_| json::read_signals(&Json::Array(vec![given.clone()]))).ok()?;
     (scalars.len() == signal.width)
-        .then(|| layout::unflatten(schema, &signal.ty, &mut &scalars[..], &|_| None))?
+        .then(|| layout::unflatten(schema, &signal.ty, &mut &scalars[..], &|digest| Some(Value::Field(digest))))?
 }

@@ -57,7 +57,7 @@ impl Host for Recorder {
         Err(Failure::refused("these tests have no files", at))
     }
 
-    fn save(&mut self, _: &Type, _: &Value, _: &str, at: Span) -> Result<(), Failure> {
+    fn save(&mut self, _: &Type, _: &Value, _: &str, _: bool, at: Span) -> Result<(), Failure> {
         Err(Failure::refused("these tests have no files", at))
     }
 

@@ -259,8 +259,8 @@ impl Host for Recorder<'_> {
         self.session.load(ty, path, at)
     }
 
-    fn save(&mut self, ty: &Type, value: &Value, path: &str, at: Span) -> Result<(), Failure> {
-        self.session.save(ty, value, path, at)
+    fn save(&mut self, ty: &Type, value: &Value, path: &str, secret: bool, at: Span) -> Result<(), Failure> {
+        self.session.save(ty, value, path, secret, at)
     }
 
     fn random_field(&mut self) -> Field {

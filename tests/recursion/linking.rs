@@ -19,14 +19,14 @@ fn scalars(saved: &Value, instance: &str) -> [Fq; 3] {
 }
 
 /// Whether the running instance of `later` is that of `earlier`, plus a multiple of the last instance of `earlier`.
-fn extends(later: &Value, earlier: &Value) -> bool {
+pub fn extends(later: &Value, earlier: &Value) -> bool {
     let (after, before) = (scalars(later, "r_U_secondary"), scalars(earlier, "r_U_secondary"));
     let (last, challenge) = (scalars(earlier, "l_u_secondary"), after[0] - before[0]);
     (1..3).any(|at| after[at] == before[at] + challenge * last[at])
 }
 
 /// The running instance of two steps is a multiple of the first step's, so dividing by `u` gives that step's hash.
-fn first_step(saved: &Value) -> Fq {
+pub fn first_step(saved: &Value) -> Fq {
     let [u, hash, _] = scalars(saved, "r_U_secondary");
     hash / u
 }

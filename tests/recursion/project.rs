@@ -20,8 +20,12 @@ pub struct Project(TempDir);
 
 impl Project {
     pub fn new(program: &str) -> Self {
+        Self::with_source(&fs::read_to_string(in_project(program)).unwrap())
+    }
+
+    pub fn with_source(source: &str) -> Self {
         let project = Self(tempfile::tempdir().unwrap());
-        fs::copy(in_project(program), project.path("main.zks")).unwrap();
+        fs::write(project.path("main.zks"), source).unwrap();
         project
     }
 
@@ -56,7 +60,10 @@ impl Project {
     }
 
     pub fn zksc(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_zksc"));
+        self.command(Command::new(env!("CARGO_BIN_EXE_zksc")), arguments)
+    }
+
+    pub fn command(&self, mut command: Command, arguments: &str) -> Command {
         command.current_dir(&self.0).env("ZKSC_CACHE", self.path("cache")).args(arguments.split(' '));
         command
     }

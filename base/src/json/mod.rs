@@ -24,6 +24,16 @@ pub fn is_symbolic(proof: &Json) -> bool {
     proof.get("protocol").is_some_and(|protocol| protocol == SYMBOLIC)
 }
 
+/// Whether the `proof` key of a saved proof is from `save_secret`, and lets a later run extend it.
+pub fn is_checkpoint(proof: &Json) -> bool {
+    proof.get("checkpoint").is_some()
+}
+
+/// What stands for a checkpoint on a back end without cryptography.
+pub fn symbolic_checkpoint() -> Json {
+    serde_json::json!({ "protocol": SYMBOLIC, "checkpoint": true })
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct JsonError {
     /// The steps to the fault, innermost first, each written as `.key` or `[index]`.

@@ -122,6 +122,8 @@ fn no_lie_changes_a_modular_number() {
             try_lies(ty, ty, &["div A, B", "mul A, C", "quotient X, B", "mul X, X"]),
             &[Lie::Inverse, Lie::Quotient, Lie::Remainder, Lie::Limb, Lie::Carry, Lie::Product],
         );
+        let shortened = ["mul A, B", "mul X, C", &format!("quotient X, {ty} 1"), "mul X, X"];
+        assert_refused(try_lies(ty, ty, &shortened), &[Lie::Quotient, Lie::Remainder, Lie::Limb, Lie::Carry]);
         try_lies(ty, Scalar::Bool, &["mul A, B", "neg X", "eq X, C"]);
     }
     // Here a remainder plus the modulus still fits its bits, so only the comparison with the modulus refuses it.

@@ -94,6 +94,7 @@ fn each_operator_on_small_modular_numbers_admits_only_its_result() {
         let body = format!("%p = mul %b, %b  %n = ne %b0, u3 0  assert %n ?  %r = quotient %a, {divisor} ?");
         check_small("mod<5>", 2, &body, "mod<5> 0");
     }
+    check_small("mod<5>", 2, "%p = mul %a, %b  %r = quotient %p, mod<5> 1 ?", "mod<5> 0");
     check_small("mod<5>", 2, "%r = eq %a, %b", "");
     check_small("mod<5>", 2, "%p = mul %a, %a  %q = neg %b  %r = eq %p, %q", "");
     check_small("mod<11>", 1, "%p = mul %a, %a  %r = mul %p, %a", "");

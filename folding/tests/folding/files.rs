@@ -102,7 +102,7 @@ fn damaged_parameters_are_refused() {
     }
 }
 
-fn fuzz(quick: u64, mut case: impl FnMut(&mut StdRng)) {
+pub fn fuzz(quick: u64, mut case: impl FnMut(&mut StdRng)) {
     let mut random = StdRng::seed_from_u64(6);
     zksc_lit_tests::fuzz::cases(quick).for_each(|_| case(&mut random));
 }

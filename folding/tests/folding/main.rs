@@ -1,5 +1,6 @@
 //! Folding, on a family that is small enough to follow by eye.
 
+mod checkpoints;
 mod files;
 mod histories;
 mod secrecy;

@@ -15,10 +15,11 @@ use crate::syntax::ast::{Argument, Call};
 use crate::tree::{Builtin, Expr, ExprKind};
 
 /// For suggestions.
-pub const BUILTINS: [&str; 26] = [
+pub const BUILTINS: [&str; 27] = [
     "print",
     "log",
     "save",
+    "save_secret",
     "load",
     "random_field",
     "poseidon",
@@ -49,7 +50,9 @@ impl Body<'_, '_> {
         let name = call.name.text.as_str();
         let (builtin, (args, ty)) = match name {
             "print" => (Builtin::Print, (self.any_values(call, 1, span)?, Type::Void)),
-            "save" => (Builtin::Save, (self.save(call, span)?, Type::Void)),
+            "save" | "save_secret" => {
+                (Builtin::Save { secret: name != "save" }, (self.save(call, span)?, Type::Void))
+            }
             "load" => (Builtin::Load, self.load(call, hint, span)?),
             "random_field" => (Builtin::RandomField, (self.any_values(call, 0, span)?, Type::Field)),
             "poseidon" => (Builtin::Poseidon, (self.poseidon(call, span)?, Type::Field)),

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use zksc_base::limits::NODES_OF_FUNCTION;
-use zksc_base::{ClassId, Label, Span, Type};
+use zksc_base::{ClassId, Label, Recursion, Span, Type};
 
 use super::body::{Body, Purpose};
 use super::classes::TemplateId;
@@ -12,7 +12,7 @@ use super::names::{NamespaceId, USER};
 use super::{Checker, Progress, check_distinct};
 use crate::annotations::{FunctionNotes, Role};
 use crate::errors::error;
-use crate::library::FORMS;
+use crate::library::{FORMS, GROTH16, GROTH16_ENTRIES};
 use crate::syntax::ast::{self, Name};
 use crate::tree::{Function, FunctionId, LocalId, Program, Stmt, Test};
 
@@ -116,6 +116,12 @@ impl<'c> Checker<'c> {
     pub(super) fn check_functions(&mut self) {
         self.instantiate_plain_functions();
         self.instantiate_exports();
+        if self.sources.recursion == Recursion::Pairing {
+            for name in GROTH16_ENTRIES {
+                let entry = self.hidden_function(&GROTH16, name);
+                self.plain_instance(entry);
+            }
+        }
         let mut next = 0;
         loop {
             while let Some(function) = self.program.functions.get(next) {

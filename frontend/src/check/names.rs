@@ -14,7 +14,7 @@ use super::modules::Member;
 use super::{Checker, check_distinct, duplicate};
 use crate::errors::error;
 use crate::imports::{Module, add_library_source};
-use crate::library::{INTERNAL, INTRINSICS, Source};
+use crate::library::{GROTH16, GROTH16_ENTRIES, INTERNAL, INTRINSICS, Source};
 use crate::syntax::Draft;
 use crate::syntax::ast::{self, Item, Name, Path};
 
@@ -73,14 +73,15 @@ impl Checker<'_> {
                 }
                 self.declare_item(item, home);
             }
+            module.keys.iter().for_each(|key| self.declare_imported_predicate(key));
         }
         tests.into_values().for_each(|names| check_distinct(self.errors, "the test", names));
         self.check_sets();
         self.rename_enums();
     }
 
-    /// The name that later stages use. It has its namespace's prefix if an earlier namespace has it too, or if it is an
-    /// intrinsic, which no program's own name can then be mistaken for.
+    /// The name that later stages use. It has its namespace's prefix if an earlier namespace has it too, or if the
+    /// unroller looks for it, so that no program's own name can be mistaken for it.
     pub(super) fn unique_name<T>(
         &self,
         home: NamespaceId,
@@ -89,10 +90,11 @@ impl Checker<'_> {
     ) -> String {
         let namespaces = &self.tables.namespaces;
         let taken = namespaces[..home.index()].iter().any(|earlier| table(earlier).contains_key(name));
+        let library = namespaces[home.index()].library;
+        let is_sought = library == Some(INTRINSICS.name)
+            || library == Some(GROTH16.name) && GROTH16_ENTRIES.contains(&name);
         match &namespaces[home.index()].prefix {
-            Some(prefix) if taken || namespaces[home.index()].library == Some(INTRINSICS.name) => {
-                format!("{prefix}.{name}")
-            }
+            Some(prefix) if taken || is_sought => format!("{prefix}.{name}"),
             _ => name.into(),
         }
     }

@@ -3,18 +3,20 @@
 //! The types of a predicate's `with` inputs are known only once the function that holds it has been checked that far,
 //! and a `verify` or a claim may come earlier. Then the holder is scouted: checked once more, ahead of its turn.
 
-use zksc_base::schema::Predicate;
+use zksc_base::schema::{Input, Predicate};
 use zksc_base::{PredicateId, Span, Type};
 
 use super::functions::DeclarationId;
 use super::{Checker, duplicate};
 use crate::errors::error;
+use crate::imports::ImportedKey;
 use crate::syntax::ast::Name;
 use crate::tree::FunctionId;
 
 pub struct Entry {
     name: Name,
-    holder: DeclarationId,
+    /// An imported predicate has none.
+    holder: Option<DeclarationId>,
     /// A predicate in a generic or in the library enters the schema only when it is first mentioned, here.
     entered: Option<(PredicateId, Span)>,
     /// The public inputs, as far as they are known.
@@ -27,12 +29,39 @@ pub type PublicInput = (String, Option<Type>);
 
 impl Checker<'_> {
     pub(super) fn declare_predicate(&mut self, name: &Name, holder: DeclarationId) {
+        if self.add_predicate(name, Some(holder)).is_some()
+            && self.is_users(self.tables.declarations[holder.index()].home)
+            && !self.is_generic(holder)
+        {
+            self.predicate_id(name);
+        }
+    }
+
+    /// Several files may import one key under one name.
+    pub(super) fn declare_imported_predicate(&mut self, ImportedKey { name, file, signals }: &ImportedKey) {
+        let known = self.program.schema.find_predicate(&name.text);
+        if known.is_some_and(|id| self.program.imported_keys.get(&id) == Some(file)) {
+            return;
+        }
+        let Some(id) = self.add_predicate(name, None).and_then(|()| self.predicate_id(name)) else { return };
+        let input = Input {
+            name: "signals".into(),
+            ty: Type::array(Type::Field, *signals),
+            public: true,
+            computed: false,
+            free: false,
+            constant: None,
+            span: name.span,
+        };
+        self.record_heading(id, name, vec![(input.name.clone(), Some(input.ty.clone()))], true);
+        let predicate = &mut self.program.schema.predicates[id.index()];
+        (predicate.inputs, predicate.imported) = (vec![input], true);
+        self.program.imported_keys.insert(id, *file);
+    }
+
+    fn add_predicate(&mut self, name: &Name, holder: Option<DeclarationId>) -> Option<()> {
         if let Some(first) = self.tables.predicate_names.get(&name.text) {
-            return self.errors.push(duplicate(
-                "the predicate",
-                name,
-                self.tables.predicates[*first].name.span,
-            ));
+            return self.reject(duplicate("the predicate", name, self.tables.predicates[*first].name.span));
         }
         self.tables.predicate_names.insert(name.text.clone(), self.tables.predicates.len());
         self.tables.predicates.push(Entry {
@@ -42,9 +71,7 @@ impl Checker<'_> {
             public: None,
             built: false,
         });
-        if self.is_users(self.tables.declarations[holder.index()].home) && !self.is_generic(holder) {
-            self.predicate_id(name);
-        }
+        Some(())
     }
 
     pub(super) fn predicate_id(&mut self, name: &Name) -> Option<PredicateId> {
@@ -53,7 +80,12 @@ impl Checker<'_> {
         };
         let (entry, predicates) = (&mut self.tables.predicates[*index], &mut self.program.schema.predicates);
         let (id, _) = entry.entered.get_or_insert_with(|| {
-            predicates.push(Predicate { name: name.text.clone(), inputs: vec![], span: entry.name.span });
+            predicates.push(Predicate {
+                name: name.text.clone(),
+                inputs: vec![],
+                imported: false,
+                span: entry.name.span,
+            });
             (PredicateId::new(predicates.len() - 1), name.span)
         });
         Some(*id)
@@ -89,7 +121,7 @@ impl Checker<'_> {
 
     pub(super) fn public_inputs(&mut self, id: PredicateId, used_at: Span) -> Option<Vec<PublicInput>> {
         if self.entry(id).public.is_none() {
-            let holder = self.entry(id).holder;
+            let holder = self.entry(id).holder?;
             let function = self.instance_of_holder(holder, used_at)?;
             self.scout(function, used_at);
         }

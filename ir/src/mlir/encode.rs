@@ -132,12 +132,9 @@ impl<'c> Encoder<'c> {
         }
         for predicate in &schema.predicates {
             let inputs = context.array(predicate.inputs.iter().map(|input| self.input(input)));
-            define(
-                "zk.define_predicate",
-                &predicate.name,
-                self.location(predicate.span),
-                vec![("inputs", inputs)],
-            );
+            let mut attributes = self.flags(&[("imported", predicate.imported)]);
+            attributes.push(("inputs", inputs));
+            define("zk.define_predicate", &predicate.name, self.location(predicate.span), attributes);
         }
     }
 

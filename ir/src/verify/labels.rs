@@ -185,8 +185,19 @@ impl<'a> Checker<'a> {
             })?;
         }
         let required = match op.kind {
-            NewList | ListGet | ListSet | ListLength | Push | Pop | Print | RandomField | LoadFile
-            | SaveFile | Describe | Log | Utf8 => Label::C,
+            NewList
+            | ListGet
+            | ListSet
+            | ListLength
+            | Push
+            | Pop
+            | Print
+            | RandomField
+            | LoadFile
+            | SaveFile { .. }
+            | Describe
+            | Log
+            | Utf8 => Label::C,
             Supply | Begin(_) | Prove(_) | Proof(_) | Claim(_) => Label::C,
             Constant(Value::Null) if is(op.results.first(), |ty| matches!(ty, Type::Class(_))) => Label::C,
             Binary(BinaryOp::Eq | BinaryOp::Ne) if is(op.operands.first(), |ty| *ty == Type::String) => {
@@ -224,7 +235,7 @@ impl<'a> Checker<'a> {
                 | Binary(_) => {
                     shared |= self.read(*operand, sides, place, op.span)?;
                 }
-                Print | SaveFile | Supply | ReadInput | Prove(_) => {
+                Print | SaveFile { .. } | Supply | ReadInput | Prove(_) => {
                     _ = self.read(*operand, sides, place, op.span)?
                 }
                 _ => self.keep(*operand, sides, place, op.span)?,

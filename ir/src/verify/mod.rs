@@ -107,7 +107,7 @@ fn check_targets(view: &View, method: &Method) -> Checked {
     Ok(())
 }
 
-/// Each predicate has one body: a proof in `zk`, and a function in `prove`.
+/// Each predicate that is not imported has one body: a proof in `zk`, and a function in `prove`.
 fn check_definitions(view: &View) -> Checked {
     if view.dialect == Dialect::Compute {
         return Ok(());
@@ -125,8 +125,9 @@ fn check_definitions(view: &View) -> Checked {
         });
     }
     view.schema.predicates.iter().zip(counts).try_for_each(|(predicate, count)| {
-        require(count == 1, predicate.span, || {
-            format!("predicate `{}` has {count} bodies, not one", predicate.name)
+        let (wanted, words) = if predicate.imported { (0, "though it is imported") } else { (1, "not one") };
+        require(count == wanted, predicate.span, || {
+            format!("predicate `{}` has {count} bodies, {words}", predicate.name)
         })
     })
 }

@@ -182,7 +182,7 @@ fn accepts_effect(kind: &OpKind, operands: &[&Type]) -> bool {
             | OpKind::Fail { .. }
             | OpKind::Print
             | OpKind::Log
-            | OpKind::SaveFile
+            | OpKind::SaveFile { .. }
             | OpKind::Begin(_),
             _,
         ) => true,

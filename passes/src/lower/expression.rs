@@ -168,7 +168,7 @@ fn operation(kind: &ExprKind) -> OpKind {
         ExprKind::Builtin(Builtin::Utf8, _) => OpKind::Utf8,
         ExprKind::Builtin(Builtin::RandomField, _) => OpKind::RandomField,
         ExprKind::Builtin(Builtin::Load, _) => OpKind::LoadFile,
-        ExprKind::Builtin(Builtin::Save, _) => OpKind::SaveFile,
+        ExprKind::Builtin(Builtin::Save { secret }, _) => OpKind::SaveFile { secret: *secret },
         ExprKind::Verify { predicate, .. } => OpKind::Verify(*predicate),
         ExprKind::Claim(_, input) => OpKind::Claim(*input),
         ExprKind::Read(_)

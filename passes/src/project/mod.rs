@@ -33,6 +33,7 @@ use zksc_ir::view::{
 use zksc_ir::{Builder, Header, Module, Names, Site};
 
 use self::body::Body;
+use crate::unroll::is_verifier;
 
 pub fn project(module: Module) -> Result<Module, Diagnostic> {
     let view = module.read(Dialect::Zk)?;
@@ -92,6 +93,10 @@ impl<'a, 'c> Side<'a, 'c> {
         }
         proofs.sort_by_key(|proof| proof.0);
         proofs.into_iter().for_each(|(id, function, proof)| self.predicate(id, function, proof));
+        for (index, _) in self.view.functions.iter().enumerate().filter(|(_, function)| is_verifier(function))
+        {
+            self.reach_function(FunctionId::new(index));
+        }
         self.finish();
     }
 

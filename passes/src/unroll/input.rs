@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use ark_ff::AdditiveGroup;
+use zksc_base::layout::Leaf;
 use zksc_base::{BinaryOp, ClassId, FailureKind, Field, PredicateId, Type, layout, schema};
 use zksc_ir::arith::Word;
 use zksc_ir::circuit::{Builder, Input, NodeId, Role, Scalar};
@@ -18,11 +19,13 @@ pub struct Scalars {
     /// Whether the prover chooses them, so that those which an object does not use must be held to zero.
     are_free: bool,
     taken: Vec<NodeId>,
+    /// How many of those are proofs.
+    proofs: usize,
 }
 
 impl Scalars {
     pub fn given(nodes: Vec<NodeId>) -> Self {
-        Self { given: nodes.into_iter(), are_free: false, taken: vec![] }
+        Self { given: nodes.into_iter(), are_free: false, taken: vec![], proofs: 0 }
     }
 
     fn free() -> Self {
@@ -74,7 +77,7 @@ impl Unroller<'_> {
         self.spend(4)
     }
 
-    fn input(&mut self, name: &str, ty: &Type, role: Role) -> Flow<(Value, Vec<NodeId>)> {
+    pub(super) fn input(&mut self, name: &str, ty: &Type, role: Role) -> Flow<(Value, Vec<NodeId>)> {
         let width = layout::width(&self.view.schema, ty);
         let width = width.ok_or_else(|| self.refuse("the type of a proof input must have a fixed size"))?;
         self.reserve_input(width)?;
@@ -94,6 +97,11 @@ impl Unroller<'_> {
             }
             Type::Class(root) => self.take_object(*root, params)?,
             Type::Wide(_) | Type::Mod(_) => self.take_limbs(scalar(ty), params)?,
+            Type::Proof(of) if params.are_free && self.inner_keys.is_some() => {
+                let digest = params.next(self.emit(), Scalar::Field);
+                params.proofs += 1;
+                self.issue_ticket(self.lift(digest), *of, params.proofs - 1)
+            }
             _ => {
                 let node = params.next(self.emit(), scalar(ty));
                 self.lift(node)
@@ -173,17 +181,28 @@ impl Unroller<'_> {
         })
     }
 
-    /// Whether `proof` is the digest of the claim that `predicate` holds of `public`.
+    /// Whether `proof` has the digest of the claim that `predicate` holds of `public`, and passes any pairing check.
     pub(super) fn verify(&mut self, predicate: PredicateId, proof: &Value, public: &[Value]) -> Flow<Value> {
         let claimed = self.view.schema.predicate(predicate);
         let mut scalars = vec![];
         for (input, value) in claimed.public_inputs().iter().zip(public) {
             self.flatten(value, &input.ty, &Value::Bool(true), &mut scalars)?;
         }
+        let leaves =
+            claimed.public_inputs().iter().flat_map(|input| layout::leaves(&self.view.schema, &input.ty));
+        for (scalar, _) in scalars.iter_mut().zip(leaves).filter(|(_, leaf)| *leaf == Leaf::Proof) {
+            let digest = self.digest_of(&self.lift(*scalar))?;
+            *scalar = self.node(&digest);
+        }
         self.emit();
         let digest =
             self.with_templates(|library, builder| library.digest(builder, &claimed.name, &scalars))?;
-        self.binary(BinaryOp::Eq, proof, &self.lift(digest))
+        let given = self.digest_of(proof)?;
+        let has_claim = self.binary(BinaryOp::Eq, &given, &self.lift(digest))?;
+        match self.inner_keys {
+            Some(keys) => self.check_pairing(&keys[&predicate], (proof, predicate), has_claim, &scalars),
+            None => Ok(has_claim),
+        }
     }
 
     /// Appends the value's scalars as fields, or zeros unless `active` holds.

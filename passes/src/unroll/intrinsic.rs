@@ -22,11 +22,19 @@ impl Unroller<'_> {
             (Some("_known_bits"), [Value::Field(value)]) => Some(bits(BigUint::from(**value).bits())),
             (Some("_known_bits"), &[Value::Secret(node)]) => match self.scope.builder.graph()[node].op {
                 Op::Cast(from) => {
-                    let width = self.scope.builder.ty(from).unsigned_bits();
+                    let ty = self.scope.builder.ty(from);
+                    let width = ty.unsigned_bits().or((ty == Scalar::Bool).then_some(1));
                     width.map(|width| bits(width.min(Scalar::Field.bits()) as u64))
                 }
                 _ => None,
             },
+            // Dividing by one takes a hint of the modulus's width, which is all that a reduction is.
+            (Some("_short"), [number @ Value::Secret(_)]) => {
+                let ty = self.type_of(number);
+                Some(self.wide(ty, &[number, &Value::big(1_u8.into(), ty)], |nodes| {
+                    Op::Quotient(nodes[0], nodes[1])
+                })?)
+            }
             (Some("_quotient"), [dividend, divisor @ Value::Secret(_)]) => {
                 let ty = self.type_of(divisor);
                 Some(self.wide(ty, &[dividend, divisor], |nodes| Op::Quotient(nodes[0], nodes[1]))?)

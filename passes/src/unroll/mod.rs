@@ -24,6 +24,7 @@ mod limit;
 mod memory;
 mod object;
 mod operation;
+mod pairing;
 mod path;
 mod place;
 mod template;
@@ -41,13 +42,23 @@ use self::call::Activation;
 use self::control::{Exits, Values};
 use self::limit::{Budget, Excess};
 use self::memory::{Memories, Recent, Site};
+use self::pairing::Ticket;
+pub use self::pairing::{InnerKeys, is_verifier};
 use self::path::{PathId, Paths};
 use self::place::Tables;
 use self::template::{Choices, Templates};
 use self::value::Value;
 
 /// `max_constraints` is the user's limit, to which the limits on unrolling are proportional.
-pub fn unroll(prove: &View, predicate: PredicateId, max_constraints: usize) -> Result<Circuit, Diagnostic> {
+///
+/// With `inner_keys`, each `verify` checks a pairing. Without them it only compares digests, which proves nothing until
+/// the circuit is sealed.
+pub fn unroll(
+    prove: &View,
+    predicate: PredicateId,
+    max_constraints: usize,
+    inner_keys: Option<&InnerKeys>,
+) -> Result<Circuit, Diagnostic> {
     let declared = prove.schema.predicate(predicate);
     let is_body = |function: &Function| function.kind == FunctionKind::Predicate(predicate);
     let Some(body) = prove.functions.iter().position(is_body).map(FunctionId::new) else {
@@ -56,7 +67,8 @@ pub fn unroll(prove: &View, predicate: PredicateId, max_constraints: usize) -> R
         );
     };
     let run = |templated, allowed| {
-        let mut unroller = Unroller::new(prove, predicate, max_constraints, templated, allowed);
+        let mut unroller =
+            Unroller { inner_keys, ..Unroller::new(prove, predicate, max_constraints, templated, allowed) };
         match unroller.predicate(body) {
             Ok(()) | Err(Stop::Left) => Ok(unroller),
             Err(Stop::Refused(diagnostic)) => Err((diagnostic, unroller.memories.is_used)),
@@ -103,6 +115,7 @@ type Flow<T = ()> = Result<T, Stop>;
 struct Unroller<'a> {
     view: &'a View,
     predicate: PredicateId,
+    inner_keys: Option<&'a InnerKeys>,
     library: Library,
     inputs: Vec<Input>,
     globals: Vec<Option<Value>>,
@@ -131,6 +144,8 @@ struct Scope<'a> {
     tables: Tables,
     recent: Recent,
     calls: Vec<Activation<'a>>,
+    /// A template has none, since no proof but `null` gets into one.
+    tickets: Vec<Ticket>,
 }
 
 impl<'a> Scope<'a> {
@@ -150,6 +165,7 @@ impl<'a> Scope<'a> {
             tables: Tables::default(),
             recent: vec![],
             calls,
+            tickets: vec![],
         }
     }
 
@@ -170,6 +186,7 @@ impl<'a> Unroller<'a> {
         Self {
             view,
             predicate,
+            inner_keys: None,
             library: Library::default(),
             inputs: vec![],
             globals: vec![None; view.globals.len()],

@@ -95,7 +95,7 @@ impl Unroller<'_> {
     /// Enclosed objects have no identity, and only the type tells a pointer to one from a reference.
     pub(super) fn equal_as(&mut self, ty: &Type, left: &Value, right: &Value) -> Flow<Value> {
         match (ty, left, right) {
-            _ if !self.view.schema.is_context_aware(ty) => self.equal(left, right),
+            _ if !self.view.schema.is_context_aware(ty) => self.equal(ty, left, right),
             (Type::Array(element, _), Value::Array(left), Value::Array(right)) => {
                 left.iter().zip(right.iter()).try_fold(Value::Bool(true), |all, (left, right)| {
                     let same = self.equal_as(element, left, right)?;
@@ -103,18 +103,18 @@ impl Unroller<'_> {
                 })
             }
             (Type::Class(_), ..) => {
-                let (mut any, others) = (self.equal(left, right)?, self.enclosed(right));
+                let (mut any, others) = (self.equal(ty, left, right)?, self.enclosed(right));
                 for (left, left_holds) in self.enclosed(left) {
                     for (right, right_holds) in &others {
                         let both = self.binary(BinaryOp::And, &left_holds, right_holds)?;
-                        let same = self.equal(&left, right)?;
+                        let same = self.equal(ty, &left, right)?;
                         let both = self.binary(BinaryOp::And, &both, &same)?;
                         any = self.binary(BinaryOp::Or, &any, &both)?;
                     }
                 }
                 Ok(any)
             }
-            _ => self.equal(left, right),
+            _ => self.equal(ty, left, right),
         }
     }
 
@@ -126,18 +126,19 @@ impl Unroller<'_> {
         cases.map(|(case, holds)| (self.cell(*case), holds.clone())).collect()
     }
 
-    /// A conjunction of comparisons of scalars, which an assertion can split.
-    pub(super) fn equal(&mut self, left: &Value, right: &Value) -> Flow<Value> {
+    /// A conjunction of comparisons of scalars, which an assertion can split. `ty` is that of the values, or of
+    /// an array that they are parts of.
+    fn equal(&mut self, ty: &Type, left: &Value, right: &Value) -> Flow<Value> {
         self.spend(1)?;
         match (left, right) {
             _ if left.is(right) => Ok(Value::Bool(true)),
             (Value::Memory(_), _) | (_, Value::Memory(_)) => {
                 let (left, right) = (self.settle(left)?, self.settle(right)?);
-                self.equal(&left, &right)
+                self.equal(ty, &left, &right)
             }
             (Value::Array(left), Value::Array(right)) => {
                 left.branches.iter().zip(&right.branches).try_fold(Value::Bool(true), |all, (left, right)| {
-                    let same = self.equal(left, right)?;
+                    let same = self.equal(ty, left, right)?;
                     self.binary(BinaryOp::And, &all, &same)
                 })
             }
@@ -145,8 +146,16 @@ impl Unroller<'_> {
             (Value::Object(_), Value::Object(right)) => {
                 self.inside_object(|this| this.equal_objects(left, right))
             }
-            _ if left.is_scalar() && right.is_scalar() => self.binary(BinaryOp::Eq, left, right),
-            _ => Ok(Value::Bool(false)),
+            _ if !left.is_scalar() || !right.is_scalar() => Ok(Value::Bool(false)),
+            _ if matches!(
+                std::iter::successors(Some(ty), |ty| ty.element()).last(),
+                Some(Type::Proof(_))
+            ) =>
+            {
+                let (left, right) = (self.digest_of(left)?, self.digest_of(right)?);
+                self.binary(BinaryOp::Eq, &left, &right)
+            }
+            _ => self.binary(BinaryOp::Eq, left, right),
         }
     }
 
@@ -166,7 +175,8 @@ impl Unroller<'_> {
                 continue;
             }
             let active = self.instance_of(left, slot.0)?;
-            let (inactive, same) = (self.not(&active)?, self.equal(field, right.field(*slot))?);
+            let ty = &self.view.schema.class(slot.0).fields[slot.1].ty;
+            let (inactive, same) = (self.not(&active)?, self.equal(ty, field, right.field(*slot))?);
             let agrees = self.binary(BinaryOp::Or, &inactive, &same)?;
             all = self.binary(BinaryOp::And, &all, &agrees)?;
         }

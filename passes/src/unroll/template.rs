@@ -6,13 +6,14 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+use zksc_base::Type;
 use zksc_ir::circuit::{Builder, Graph, Library, NodeId, Op, Scalar, Template, TemplateId};
 use zksc_ir::view::{FunctionId, FunctionKind};
 
 use super::array::BRANCHES;
 use super::control::Values;
 use super::value::Value;
-use super::wide::holds_big;
+use super::wide::holds;
 use super::{Flow, Scope, Stop, Unroller};
 use crate::optimise::inline_calls::{LARGE, MERGEABLE, Size};
 
@@ -71,8 +72,11 @@ impl Unroller<'_> {
         let params = function.body.params.iter().map(|id| &function.values[id.index()].ty);
         let (mut types, schema) = (params.chain([&function.result]), &self.view.schema);
         // A wide number would have to be reduced to cross, which costs more than anything else that is done to it.
+        // A ticket means nothing in another graph.
+        let stays =
+            |ty: &Type| ty.big_bits().is_some() || self.inner_keys.is_some() && matches!(ty, Type::Proof(_));
         if function.kind == FunctionKind::Dual
-            || types.any(|ty| schema.is_context_aware(ty) || holds_big(schema, ty))
+            || types.any(|ty| schema.is_context_aware(ty) || holds(schema, ty, stays))
         {
             return;
         }

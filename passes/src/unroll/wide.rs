@@ -14,12 +14,12 @@ use super::{Flow, Unroller};
 const SHORT_EXPONENT: u64 = 32;
 const WINDOW: u64 = 4;
 
-/// Whether a value of the type can hold a wide or a modular number.
-pub fn holds_big(schema: &Schema, ty: &Type) -> bool {
+/// Whether a value of the type can hold one of a type that is `wanted`.
+pub fn holds(schema: &Schema, ty: &Type, wanted: impl Fn(&Type) -> bool) -> bool {
     let (mut pending, mut seen) = (vec![ty], Vec::<ClassId>::new());
     while let Some(ty) = pending.pop() {
         match *ty {
-            Type::Wide(_) | Type::Mod(_) => return true,
+            _ if wanted(ty) => return true,
             Type::Class(class) if !seen.contains(&class) => {
                 seen.push(class);
                 pending.extend(layout::slots(schema, class).map(|(_, field)| &field.ty));

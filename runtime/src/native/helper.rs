@@ -80,6 +80,7 @@ helpers! {
     RandomField = io::random_field(_),
     LoadFile = io::load_file(_, _, _),
     SaveFile = io::save_file(_, _, _, _),
+    SaveSecretFile = io::save_secret_file(_, _, _, _),
     Declare = inputs::declare(_, _),
     Supply = inputs::supply(_, _, _, _, _),
     CheckAssigned = inputs::check_assigned(_, _, _, _, _),

@@ -76,10 +76,31 @@ pub(super) extern "C" fn save_file(
     buffer: Address,
     site: usize,
 ) -> usize {
+    save(machine, ty, path, buffer, site, false)
+}
+
+pub(super) extern "C" fn save_secret_file(
+    machine: &mut Machine,
+    ty: usize,
+    path: Address,
+    buffer: Address,
+    site: usize,
+) -> usize {
+    save(machine, ty, path, buffer, site, true)
+}
+
+fn save(
+    machine: &mut Machine,
+    ty: usize,
+    path: Address,
+    buffer: Address,
+    site: usize,
+    secret: bool,
+) -> usize {
     machine.attempt(|machine| {
         let (ty, at, path) = (machine.ty(ty), machine.span(site), machine.string(path).to_owned());
         let value = machine.read(ty, buffer)?;
-        machine.host.save(ty, &value, &path, at)?;
+        machine.host.save(ty, &value, &path, secret, at)?;
         Ok(DONE)
     })
 }

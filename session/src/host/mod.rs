@@ -1,6 +1,7 @@
 //! The world of one run: its output, its files, and the back end that makes and checks its proofs.
 
 pub mod output;
+mod stored;
 
 use std::collections::BTreeSet;
 use std::io::Write;
@@ -10,12 +11,10 @@ use std::sync::Arc;
 use ark_ff::UniformRand;
 use rand::rngs::OsRng;
 use zksc_base::host::ProofRequest;
-use zksc_base::text::{MAX_JSON_BYTES, TextError};
 use zksc_base::trace::Tracer;
 use zksc_base::value::Evidence;
-use zksc_base::{Failure, Field, Host, PredicateId, Proof, Schema, Span, Type, Value, json, layout};
+use zksc_base::{Failure, Field, Host, PredicateId, Proof, Recursion, Schema, Span, Type, Value, layout};
 
-use crate::files::{self, Access};
 use crate::real::Prover;
 use crate::recursion;
 use crate::relation::Relation;
@@ -28,6 +27,7 @@ pub enum Backend<'a> {
     /// Predicates are not evaluated here.
     None,
     Mock(&'a [Relation<'a>]),
+    /// It is the mock back end for any predicate that the prover does not handle.
     Real(&'a [Relation<'a>], &'a Prover<'a>),
 }
 
@@ -36,6 +36,7 @@ pub struct Session<'a> {
     backend: Backend<'a>,
     stdout: &'a mut dyn Write,
     timings: &'a Timings,
+    pub recursion: Recursion,
     pub output: Option<Output>,
     pub tracer: Option<Tracer>,
     /// How many proofs of each predicate have been made.
@@ -57,6 +58,7 @@ impl<'a> Session<'a> {
             backend,
             stdout,
             timings,
+            recursion: Recursion::Fold,
             output: None,
             tracer: None,
             made: vec![0; schema.predicates.len()],
@@ -102,13 +104,6 @@ impl<'a> Session<'a> {
         *made += 1;
     }
 
-    fn to_json(&self, ty: &Type, value: &Value) -> Result<json::Json, String> {
-        if let Backend::Real(_, prover) = self.backend {
-            prover.folding.compress_within(value)?;
-        }
-        json::write_value(self.schema, ty, value)
-    }
-
     fn evidence(&mut self, request: &ProofRequest, at: Span) -> Result<Evidence, Failure> {
         let (relations, prover) = match self.backend {
             Backend::None => return Ok(Evidence::Symbolic),
@@ -119,6 +114,12 @@ impl<'a> Session<'a> {
         let id = request.predicate;
         let (name, relation, ordinal) =
             (&self.schema.predicate(id).name, &relations[id.index()], self.made[id.index()]);
+        if let Some(prover) = prover {
+            // The circuit only finds a wrong proof false, and this says why.
+            let mut inner = recursion::operands(request)
+                .filter(|proof| relation.inner_keys.contains_key(&proof.predicate));
+            inner.try_for_each(|proof| prover.verify(proof).map(drop)).map_err(refused)?;
+        }
         let scalars = relation.scalars(self.schema, request);
         let witness = relation.satisfy(&scalars, at, self.timings)?;
         if let Some(output) = self.output.as_ref().filter(|output| output.keep_witness) {
@@ -126,7 +127,7 @@ impl<'a> Session<'a> {
                 .write_witness(name, ordinal, &witness, &relation.circom_input(&scalars))
                 .map_err(refused)?;
         }
-        let Some(prover) = prover else { return Ok(Evidence::Symbolic) };
+        let Some(prover) = prover.filter(|prover| prover.handles(id)) else { return Ok(Evidence::Symbolic) };
 
         // Proving takes long enough for a user to miss what was printed before it.
         self.stdout.flush().map_err(|error| refused(closed_output(error)))?;
@@ -154,7 +155,7 @@ impl Host for Session<'_> {
         let written = match (ty, value) {
             (Type::String, Value::String(text)) => writeln!(self.stdout, "{text}"),
             _ => {
-                let json = self.to_json(ty, value).map_err(|why| Failure::refused(why, at))?;
+                let json = self.to_json(ty, value, false).map_err(|why| Failure::refused(why, at))?;
                 writeln!(self.stdout, "{json}")
             }
         };
@@ -168,7 +169,8 @@ impl Host for Session<'_> {
     }
 
     fn prove(&mut self, request: ProofRequest, at: Span) -> Result<Arc<Proof>, Failure> {
-        recursion::refuse_loaded_operands(self.schema, &request).map_err(|why| Failure::refused(why, at))?;
+        recursion::check_operands(self.schema, &request, self.recursion)
+            .map_err(|why| Failure::refused(why, at))?;
         let evidence = self.evidence(&request, at).inspect_err(|_| self.refused = Some(request.clone()))?;
         let predicate = self.schema.predicate(request.predicate);
         let mut public = request.inputs;
@@ -195,10 +197,10 @@ impl Host for Session<'_> {
         let claimed = proof.filter(|proof| proof.predicate == predicate && proof.public == public);
         let accepted = match (claimed, &self.backend) {
             (None, _) => false,
-            (Some(proof), Backend::Real(_, prover)) => {
+            (Some(proof), Backend::Real(_, prover)) if prover.handles(predicate) => {
                 prover.verify(proof).map_err(|why| Failure::refused(why, at))?
             }
-            (Some(_), Backend::None | Backend::Mock(_)) => true,
+            (Some(_), _) => true,
         };
         if let Some(tracer) = &mut self.tracer {
             tracer.verify(&self.schema.predicate(predicate).name, public, accepted);
@@ -207,24 +209,11 @@ impl Host for Session<'_> {
     }
 
     fn load(&mut self, ty: &Type, path: &str, at: Span) -> Result<Value, Failure> {
-        let path = Path::new(path);
-        let read =
-            |json| json::read_value(self.schema, ty, &json).map_err(|error| files::unreadable(path, error));
-        files::read_json(path).and_then(read).map_err(|why| Failure::refused(why, at))
+        self.read(ty, Path::new(path)).map_err(|why| Failure::refused(why, at))
     }
 
-    fn save(&mut self, ty: &Type, value: &Value, path: &str, at: Span) -> Result<(), Failure> {
-        let path = Path::new(path);
-        let write = |json: json::Json| {
-            let text = format!("{json}\n");
-            // What is saved must load again.
-            if text.len() as u64 > MAX_JSON_BYTES {
-                return Err(files::unwritable(path, TextError::TooLarge(MAX_JSON_BYTES)));
-            }
-            json::screen(&text).map_err(|why| files::unwritable(path, why))?;
-            files::write_bytes(path, Access::Usual, text.as_bytes())
-        };
-        self.to_json(ty, value).and_then(write).map_err(|why| Failure::refused(why, at))
+    fn save(&mut self, ty: &Type, value: &Value, path: &str, secret: bool, at: Span) -> Result<(), Failure> {
+        self.write(ty, value, Path::new(path), secret).map_err(|why| Failure::refused(why, at))
     }
 
     fn random_field(&mut self) -> Field {

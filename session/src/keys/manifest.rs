@@ -19,7 +19,13 @@ pub struct Manifest {
     pub inputs: Vec<StoredSignal>,
     /// The SHA-256 of each binary file.
     pub checksums: BTreeMap<String, String>,
+    /// There under `--recursion=pairing` alone. An earlier release finds such a folder stale if that matters.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pairing: Option<InnerKeyHashes>,
 }
+
+/// For each predicate that a circuit verifies, the SHA-256 of the verification key that it has built in.
+pub type InnerKeyHashes = BTreeMap<String, String>;
 
 impl Manifest {
     pub fn from_json(json: &Json) -> Result<Self, String> {

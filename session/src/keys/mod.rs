@@ -7,12 +7,12 @@ use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use manifest::{FORMAT, Manifest};
+use manifest::{FORMAT, InnerKeyHashes, Manifest};
 pub use store::{KeyStore, Pinnable};
 use zksc_base::digest::checksum;
 use zksc_base::json::Json;
 use zksc_base::signal::{self, Signal, StoredSignal};
-use zksc_base::{PredicateId, Schema};
+use zksc_base::{PredicateId, Schema, layout};
 use zksc_groth16::{ProvingKey, VerifyingKey};
 use zksc_r1cs::R1cs;
 
@@ -39,6 +39,8 @@ pub struct Keys<'a> {
     pub verification: Json,
     /// Binary files, by name.
     pub files: Vec<(&'static str, &'a [u8])>,
+    /// From [`KeyStore::pairing`].
+    pub pairing: Option<InnerKeyHashes>,
 }
 
 #[derive(Debug)]
@@ -96,16 +98,29 @@ impl KeyFolder {
         files::read_json(&self.path.join(VERIFICATION_KEY))
     }
 
+    /// The verification key, for another predicate's pairing check.
+    pub fn key_to_build_in(&self, schema: &Schema, predicate: PredicateId) -> Result<VerifyingKey, String> {
+        let key = self.verifying_key()?;
+        if key.public() != layout::public_width(schema, schema.predicate(predicate)) {
+            return Err(files::unreadable(&self.path.join(VERIFICATION_KEY), "it is for another circuit"));
+        }
+        Ok(key)
+    }
+
+    fn verifying_key(&self) -> Result<VerifyingKey, String> {
+        VerifyingKey::from_json(&self.verification_json()?)
+            .map_err(|error| files::unreadable(&self.path.join(VERIFICATION_KEY), error))
+    }
+
     /// The proving key, once it is known to go with the verification key that verifiers are given.
     pub fn groth16(&self) -> Result<ProvingKey, String> {
         let damaged = |name: &str, why: String| files::unreadable(&self.path.join(name), why);
         let key = ProvingKey::from_bytes(self.read(PROVING_KEY)?)
             .map_err(|error| damaged(PROVING_KEY, error.to_string()))?;
-        match VerifyingKey::from_json(&self.verification_json()?) {
-            Ok(published) if &published == key.verifying_key() => Ok(key),
-            Ok(_) => Err(damaged(VERIFICATION_KEY, format!("it does not belong to {PROVING_KEY}"))),
-            Err(error) => Err(damaged(VERIFICATION_KEY, error.to_string())),
+        if self.verifying_key()? != *key.verifying_key() {
+            return Err(damaged(VERIFICATION_KEY, format!("it does not belong to {PROVING_KEY}")));
         }
+        Ok(key)
     }
 }
 
@@ -140,6 +155,7 @@ pub fn write(
         level: circuit.level,
         inputs: circuit.signals.iter().map(|signal| StoredSignal::of(schema, signal)).collect(),
         checksums: Default::default(),
+        pairing: keys.pairing.clone(),
     };
     let put = |name: &str, bytes: &[u8]| {
         zksc_base::atomic::write(&draft.path().join(name), Access::Usual, bytes).map_err(failed)

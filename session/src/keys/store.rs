@@ -1,11 +1,14 @@
 //! Matches key folders to the predicates of a program.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use zksc_base::digest::checksum;
 use zksc_base::{Diagnostic, PredicateId, Schema};
+use zksc_groth16::VerifyingKey;
 use zksc_witness::Recipe;
 
-use super::{KeyFolder, Pinned};
+use super::{InnerKeyHashes, KeyFolder, Pinned};
 use crate::recursion::{self, Family};
 use crate::relation::Parts;
 
@@ -19,6 +22,11 @@ pub trait Pinnable {
 
     /// The predicates that it is folded with, itself among them, if it is folded.
     fn family(&self, id: PredicateId) -> Option<&[PredicateId]>;
+
+    /// Under pairing recursion, the predicates that it verifies.
+    fn inner(&self, id: PredicateId) -> Option<Vec<PredicateId>>;
+
+    fn imported_key(&self, id: PredicateId) -> Option<&VerifyingKey>;
 
     /// The circuit that the source gives now at that level, if it gives one.
     fn recompile(&self, id: PredicateId, level: u8) -> Option<Pinned>;
@@ -35,17 +43,59 @@ impl<P: Pinnable> KeyStore<'_, P> {
         self.root.join(&self.program.schema().predicate(predicate).name)
     }
 
-    /// The predicate's folder, unless it is missing or was made for another predicate or another family.
+    /// The predicate's folder, unless it is missing or was made for another predicate, family or inner key.
     pub fn open(&self, id: PredicateId) -> Result<KeyFolder> {
         let folder = self.open_alone(id)?;
         let is_of = |members| folder.is_of_family(&self.family(id, members)?).map_err(Diagnostic::error);
         match self.program.family(id) {
+            None if folder.is_folded() && self.program.inner(id).is_some() => {
+                Err(self.stale(id, "was folded when they were made, which `--recursion=fold` does"))
+            }
             None if folder.is_folded() => Err(self.stale(id, "is no longer folded")),
-            None => Ok(folder),
+            None => self.check_inner_keys(id, folder),
+            Some(_) if folder.manifest.pairing.is_some() => {
+                Err(self.stale(id, "is folded here, and they were made with `--recursion=pairing`"))
+            }
             Some(_) if !folder.is_folded() => Err(self.stale(id, "was not folded when they were made")),
             Some(members) if is_of(members)? => Ok(folder),
             Some(_) => Err(self.stale(id, "was folded with other predicates when they were made")),
         }
+    }
+
+    fn check_inner_keys(&self, id: PredicateId, folder: KeyFolder) -> Result<KeyFolder> {
+        let (now, then) =
+            (self.pairing(id)?.unwrap_or_default(), folder.manifest.pairing.clone().unwrap_or_default());
+        match now.keys().chain(then.keys()).find(|name| now.get(*name) != then.get(*name)) {
+            Some(name) => {
+                Err(self.stale(id, &format!("has another key of `{}` built in", name.escape_debug())))
+            }
+            None => Ok(folder),
+        }
+    }
+
+    /// Under pairing recursion, the key of each predicate that `id` verifies.
+    pub fn inner_keys(&self, id: PredicateId) -> Result<BTreeMap<PredicateId, VerifyingKey>> {
+        let schema = self.program.schema();
+        let key = |inner: PredicateId| {
+            if let Some(key) = self.program.imported_key(inner) {
+                return Ok((inner, key.clone()));
+            }
+            let why = format!("verifies `{}`, whose keys are stale or missing", schema.predicate(inner).name);
+            let folder = self
+                .open(inner)
+                .map_err(|own| if self.path(id).exists() { self.stale(id, &why) } else { own })?;
+            Ok((inner, folder.key_to_build_in(schema, inner).map_err(Diagnostic::error)?))
+        };
+        self.program.inner(id).into_iter().flatten().map(key).collect()
+    }
+
+    /// What a manifest records of those.
+    pub fn pairing(&self, id: PredicateId) -> Result<Option<InnerKeyHashes>> {
+        let hash = |(inner, key): (PredicateId, VerifyingKey)| {
+            let numbers: Vec<_> = key.coordinates().iter().map(ToString::to_string).collect();
+            (self.program.schema().predicate(inner).name.clone(), checksum(numbers.join(" ").as_bytes()))
+        };
+        self.program.inner(id).map(|_| Ok(self.inner_keys(id)?.into_iter().map(hash).collect())).transpose()
     }
 
     /// The pinned circuits of the predicates that are folded with `id`.

@@ -3,12 +3,12 @@
 use std::any::Any;
 use std::cell::OnceCell;
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use zksc_base::host::ProofRequest;
 use zksc_base::json::Json;
 use zksc_base::value::{Certificate, Evidence};
-use zksc_base::{Field, PredicateId, Proof, Schema, Value, layout};
+use zksc_base::{Field, PredicateId, Proof, Schema, layout};
 use zksc_folding::{CompressedProof, Error, Linking, Parameters};
 
 use super::{keys, operands};
@@ -18,25 +18,23 @@ use crate::relation::Relation;
 use crate::report::{Reporter, busy};
 use crate::timings::{Phase, Timings};
 
-/// What backs a folded proof that this run made.
+/// What backs a folded proof that this run made or resumed.
 struct Folded {
     proof: zksc_folding::Proof,
     verified: OnceLock<()>,
     /// What every write gives, where linking is allowed.
     reusable: OnceLock<Json>,
-    /// From [`Prover::compress_within`], one for each place where the proof is about to be written.
-    ready: Mutex<Vec<Json>>,
 }
 
 impl Folded {
-    fn ready(&self) -> MutexGuard<'_, Vec<Json>> {
-        self.ready.lock().unwrap_or_else(PoisonError::into_inner)
+    fn certificate(proof: zksc_folding::Proof, verified: OnceLock<()>) -> Arc<dyn Certificate> {
+        Arc::new(Self { proof, verified, reusable: OnceLock::new() })
     }
 }
 
 impl Certificate for Folded {
     fn to_json(&self) -> Result<Json, String> {
-        self.ready().pop().ok_or_else(|| "a bug in zksc: a folded proof was not compressed".into())
+        Err("a bug in zksc: a folded proof was not compressed".into())
     }
 }
 
@@ -98,28 +96,32 @@ impl<'a> Prover<'a> {
         });
         let proof =
             proof.map_err(|error| format!("cannot prove `{}`: {error}", self.name(request.predicate)))?;
-        Ok(Arc::new(Folded {
-            proof,
-            verified: OnceLock::new(),
-            reusable: OnceLock::new(),
-            ready: Mutex::default(),
-        }))
+        Ok(Folded::certificate(proof, OnceLock::new()))
     }
 
-    /// Readies every folded proof in `value` to be written as JSON, once.
-    pub fn compress_within(&self, value: &Value) -> Result<(), String> {
-        value.proofs().into_iter().try_for_each(|proof| {
-            // Proofs among the public inputs are written too. Where linking is allowed, taking the oldest first
-            // replays each step once at most.
-            proof.public.iter().try_for_each(|input| self.compress_within(input))?;
-            if let Some((folded, compressed)) = folded(proof).zip(self.compress(proof)?) {
-                folded.ready().push(compressed);
-            }
-            Ok(())
-        })
+    /// All that a later run needs to extend it, secrets included, if this is a folded proof that can be extended.
+    pub fn checkpoint(&self, proof: &Proof) -> Result<Option<Json>, String> {
+        folded(proof).map(|folded| Ok(self.family(proof.predicate)?.checkpoint(&folded.proof))).transpose()
     }
 
-    /// The contents of `proof.json`, if this is a folded proof that the run made. They are new at each call unless
+    /// Verifies a checkpoint of the proof's claim.
+    pub fn resume(&self, proof: &Proof, checkpoint: &Json) -> Result<Arc<dyn Certificate>, String> {
+        let (id, digest) = (proof.predicate, layout::digest(self.schema, proof));
+        let width = |member: &PredicateId| {
+            self.relations[member.index()].signals.iter().map(|signal| signal.width).sum()
+        };
+        let (prover, widths) = (self.family(id)?, self.members(id).iter().map(width).collect::<Vec<_>>());
+        // Replays may then count on the solvers.
+        for (member, &width) in self.members(id).iter().zip(&widths) {
+            self.relations[member.index()].solver.witness(&vec![Field::from(0); width])?;
+        }
+        let resumed = self.slowly(Phase::Verify, "verifying a checkpoint of", id, || {
+            prover.resume(checkpoint, digest, &widths, &self.generator(id))
+        });
+        Ok(Folded::certificate(resumed.map_err(|error| error.to_string())?, ().into()))
+    }
+
+    /// The contents of `proof.json`, if this is a folded proof that the run made or resumed. They are new at each call unless
     /// linking is allowed, since two copies would show that they are of one proof and not just of one claim.
     pub fn compress(&self, proof: &Proof) -> Result<Option<Json>, String> {
         let Some(folded) = folded(proof) else { return Ok(None) };
@@ -187,7 +189,7 @@ impl<'a> Prover<'a> {
     fn generator(&self, predicate: PredicateId) -> impl Fn(usize, &[Field]) -> Vec<Field> {
         move |member, scalars| {
             let solver = &self.relations[self.members(predicate)[member].index()].solver;
-            solver.witness(scalars).expect("the solver has run on these inputs before")
+            solver.witness(scalars).expect("the solver has run before")
         }
     }
 

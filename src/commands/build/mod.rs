@@ -15,6 +15,7 @@ use zksc_base::signal::StoredSignal;
 use zksc_base::{PredicateId, SourceMap};
 use zksc_embed::App;
 use zksc_embed::folder::{self, MANIFEST, Manifest, PROGRAM, StoredPredicate, StoredProgram};
+use zksc_groth16::VerifyingKey;
 use zksc_session::keys::Pinnable;
 use zksc_session::report::Reporter;
 
@@ -40,13 +41,16 @@ type Files = BTreeMap<String, Vec<u8>>;
 
 pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) -> Result<()> {
     let source = Source::open(sources, &arguments.file)?;
-    let projection = source.project()?;
+    let projection = source.project_with(arguments.keys.as_deref())?;
     let needs = Needs::of(&source, &projection)?;
 
     let (mut files, program) =
         (Files::new(), Predicates { source: &source, projection: &projection, options });
     let predicates = error::gather(needs.predicates.iter().map(|(&id, &is_proven)| {
         let name = &source.schema().predicate(id).name;
+        if let Some(key) = source.imported.get(&id) {
+            return Ok((name.clone(), add_verification_key(&program, id, key, &mut files)));
+        }
         let root = arguments.keys.as_deref().ok_or_else(needs::keys_missing)?;
         Ok((name.clone(), add_keys(&KeyStore { root, program }, id, is_proven, &mut files)?))
     }))?;
@@ -69,6 +73,17 @@ pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) ->
     Ok(())
 }
 
+fn add_verification_key(
+    program: &Predicates<'_>,
+    id: PredicateId,
+    key: &VerifyingKey,
+    files: &mut Files,
+) -> StoredPredicate {
+    let name = folder::verification_key(&program.schema().predicate(id).name);
+    files.insert(name, format!("{:#}\n", key.to_json()).into());
+    StoredPredicate { fingerprint: program.fingerprint(id), inputs: None }
+}
+
 fn add_keys(
     store: &KeyStore<'_>,
     id: PredicateId,
@@ -78,8 +93,7 @@ fn add_keys(
     let schema = store.program.schema();
     let (name, pinned) = (&schema.predicate(id).name, store.open(id)?);
     let key = pinned.groth16()?;
-    files.insert(folder::verification_key(name), format!("{:#}\n", key.verifying_key().to_json()).into());
-    let mut stored = StoredPredicate { fingerprint: store.program.fingerprint(id), inputs: None };
+    let mut stored = add_verification_key(&store.program, id, key.verifying_key(), files);
     if is_proven {
         let parts = store.parts(id, &pinned)?;
         stored.inputs = Some(parts.signals.iter().map(|signal| StoredSignal::of(schema, signal)).collect());

@@ -66,7 +66,7 @@ fn uses(
             match &expr.kind {
                 ExprKind::Call(function, _) | ExprKind::DualCall { function, .. } => reach(&[*function]),
                 ExprKind::Dispatch(method, _) => reach(&program.methods[method.index()].targets),
-                ExprKind::Builtin(Builtin::Load | Builtin::Save, _) => {
+                ExprKind::Builtin(Builtin::Load | Builtin::Save { .. }, _) => {
                     obstacles.push(("it uses a file, and an embedded program has none".into(), expr.span));
                 }
                 ExprKind::Proof(block) => uses.push((block.predicate, true, expr.span)),
@@ -87,7 +87,14 @@ fn uses(
                 span,
             )
         });
-    match obstacles.into_iter().chain(folded).next() {
+    let checks_a_pairing =
+        |id| projection.pairing.as_ref().is_some_and(|it| it.nesting.inner(id).next().is_some());
+    let nested =
+        uses.iter().filter(|&&(id, proves, _)| proves && checks_a_pairing(id)).map(|&(id, _, span)| {
+            let name = &program.schema.predicate(id).name;
+            (format!("`{name}` checks a pairing, and only the `zksc` command can prove that"), span)
+        });
+    match obstacles.into_iter().chain(folded).chain(nested).next() {
         Some(obstacle) => Err(obstacle),
         None => Ok(uses.into_iter().map(|(id, proves, _)| (id, proves)).collect()),
     }

@@ -51,7 +51,7 @@ pub(super) fn carry_out(store: &KeyStore<'_>, members: &[(PredicateId, Pinned)],
     let parameters = keys::derive_parameters(&family, &Terminal)?;
     members.iter().try_for_each(|(id, circuit)| {
         let verification = keys::verification_key(store.program.schema(), *id, &parameters);
-        let keys = Keys { verification, files: vec![] };
+        let keys = Keys { verification, files: vec![], pairing: None };
         write(store, *id, circuit, &keys, "a key for folding, which needs no ceremony", force)
     })
 }

@@ -30,7 +30,7 @@ pub struct Arguments {
     /// Also check the whole of each such key, and its contributions, against these powers of tau
     #[arg(long, value_name = "FILE", requires = "zkey")]
     ptau: Option<PathBuf>,
-    /// Only this predicate, and any that are folded with it
+    /// Only this predicate, and any that it verifies or is folded with
     #[arg(long, value_name = "NAME")]
     predicate: Option<String>,
     /// Replace keys that are stale, damaged or named by --zkey; the old ones move to DIR/NAME.old-N
@@ -52,28 +52,37 @@ struct Job {
 
 pub fn run(sources: &mut SourceMap, arguments: &Arguments, options: &Options) -> Result<()> {
     let source = Source::open(sources, &arguments.file)?;
-    let chosen = source.select(arguments.predicate.as_deref())?;
+    let mut chosen: BTreeSet<_> = source.select(arguments.predicate.as_deref())?.into_iter().collect();
     source.require_predicates()?;
+    let projection = source.project_with(Some(&arguments.keys))?;
+    let store = KeyStore {
+        root: &arguments.keys,
+        program: Predicates { source: &source, projection: &projection, options },
+    };
+    let mut layers = store.program.layers();
+    for layer in layers.iter_mut().rev() {
+        layer.retain(|&id| chosen.contains(&id) && !source.schema().predicate(id).imported);
+        chosen.extend(layer.iter().filter_map(|&id| store.program.inner(id)).flatten());
+    }
     for (index, (name, _)) in arguments.zkey.iter().enumerate() {
         let named = source.select(Some(name))?;
         if !chosen.contains(&named[0]) || arguments.zkey[..index].iter().any(|(earlier, _)| earlier == name) {
             return Err(format!("`--zkey` names `{name}` twice, or `--predicate` leaves it out").into());
         }
     }
-    let projection = source.project()?;
-    let store = KeyStore {
-        root: &arguments.keys,
-        program: Predicates { source: &source, projection: &projection, options },
-    };
-    // Everything that can be refused is, before anything is written.
-    let families: BTreeSet<_> = chosen.iter().filter_map(|&id| projection.families.of(id)).collect();
-    let unfolded = chosen.iter().filter(|&&id| projection.families.of(id).is_none());
-    let jobs = error::gather(unfolded.map(|&predicate| plan(&store, predicate, arguments)))?;
-    let folded = error::gather(families.iter().map(|members| family::plan(&store, members, arguments)))?;
+    layers.iter().try_for_each(|layer| set_up(&store, layer, arguments))
+}
+
+/// For predicates none of which has another's key built in. All that can be refused is, before anything is written.
+fn set_up(store: &KeyStore<'_>, chosen: &[PredicateId], arguments: &Arguments) -> Result<()> {
+    let families: BTreeSet<_> = chosen.iter().filter_map(|&id| store.program.family(id)).collect();
+    let unfolded = chosen.iter().filter(|&&id| store.program.family(id).is_none());
+    let jobs = error::gather(unfolded.map(|&predicate| plan(store, predicate, arguments)))?;
+    let folded = error::gather(families.iter().map(|members| family::plan(store, members, arguments)))?;
     let jobs: Vec<_> = jobs.into_iter().flatten().collect();
-    ceremony::keep_apart(&store, &jobs)?;
-    jobs.into_iter().try_for_each(|job| carry_out(&store, job, arguments.force))?;
-    folded.into_iter().flatten().try_for_each(|members| family::carry_out(&store, &members, arguments.force))
+    ceremony::keep_apart(store, &jobs)?;
+    jobs.into_iter().try_for_each(|job| carry_out(store, job, arguments.force))?;
+    folded.into_iter().flatten().try_for_each(|members| family::carry_out(store, &members, arguments.force))
 }
 
 fn up_to_date(path: &Path) {
@@ -129,7 +138,11 @@ fn carry_out(store: &KeyStore<'_>, job: Job, force: bool) -> Result<()> {
             ProvingKey::from_bytes(made).map_err(|error| error.to_string())?
         }
     };
-    let keys = Keys { verification: key.verifying_key().to_json(), files: vec![(PROVING_KEY, key.bytes())] };
+    let keys = Keys {
+        verification: key.verifying_key().to_json(),
+        files: vec![(PROVING_KEY, key.bytes())],
+        pairing: store.pairing(job.predicate)?,
+    };
     write(store, job.predicate, &job.circuit, &keys, origin, force)
 }
 

@@ -47,7 +47,7 @@ impl Generator {
 
     fn new_predicate(&mut self) -> PredicateId {
         let name = self.fresh("p");
-        self.schema.predicates.push(Predicate { name, inputs: vec![], span: NOWHERE });
+        self.schema.predicates.push(Predicate { name, inputs: vec![], imported: false, span: NOWHERE });
         PredicateId::new(self.schema.predicates.len() - 1)
     }
 

@@ -75,9 +75,10 @@ impl Translator<'_, '_, '_> {
         Place::new(cell, CELL_VALUE).load(self.builder, ty)
     }
 
-    pub fn save_file(&mut self, operands: &[ValueId]) {
+    pub fn save_file(&mut self, operands: &[ValueId], secret: bool) {
         let (ty, buffer) = (self.type_number(self.value_ty(operands, 1)), self.buffer_of(&operands[1..]));
-        self.try_host(Helper::SaveFile, &[ty, self.word(operands[0]), buffer]);
+        let helper = if secret { Helper::SaveSecretFile } else { Helper::SaveFile };
+        self.try_host(helper, &[ty, self.word(operands[0]), buffer]);
     }
 
     pub fn declare(&mut self, result: ValueId, predicate: PredicateId, index: usize) -> Value {

@@ -226,7 +226,7 @@ impl<'v> Translator<'_, 'v, '_> {
             OpKind::Fail { assertion } => self.fail(operands[0], *assertion),
             OpKind::Print => self.print(self.value_ty(operands, 0), operands),
             OpKind::Log => self.log(operands),
-            OpKind::SaveFile => self.save_file(operands),
+            OpKind::SaveFile { secret } => self.save_file(operands, *secret),
             OpKind::Supply => self.supply(operands),
             OpKind::Begin(_) => self.begin(),
             kind => unreachable!("the compute projection has no {kind:?}"),

@@ -113,6 +113,7 @@ impl<'c> Types<'c> {
         self.schema.predicates.push(Predicate {
             name: definition.attribute("name", Attr::as_str)?.into(),
             inputs,
+            imported: definition.flag("imported")?,
             span,
         });
         Ok(())

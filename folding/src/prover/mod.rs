@@ -9,6 +9,8 @@
 //! terms can be told from two that do not. So of all the accumulators that grew from one first step, only one is ever
 //! compressed, and only once. Any other proof among them is folded again from its beginning, with new randomness.
 
+mod checkpoint;
+
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -114,6 +116,25 @@ impl Prover {
         operands: &[Proof],
         generator: Generator<'_>,
     ) -> Result<Proof, Error> {
+        let node = self.step(relation, inputs, witness, operands)?;
+        match node.nearby_folding() {
+            // The step waits, since compressing it would fold it again.
+            Some((base, folding)) if !self.may_show(&folding) => self.retire(base),
+            // A step without operands waits too, as it may well be replayed on top of another.
+            _ if node.operands.is_empty() || !node.is_quick_to_fold() => {}
+            _ => drop(self.fold(&node, Some(witness), generator, |_| true)?),
+        }
+        Ok(Proof(node))
+    }
+
+    /// Checks a step and adds it to its operands' histories, without folding it.
+    fn step(
+        &self,
+        relation: usize,
+        inputs: &[Field],
+        witness: &[Field],
+        operands: &[Proof],
+    ) -> Result<Arc<Node>, Error> {
         // Nova folds a false step without complaint, and only the final verification would fail.
         let r1cs = &self.parameters.family.relations[relation].r1cs;
         if let Some(constraint) = r1cs.first_violation(witness) {
@@ -126,14 +147,7 @@ impl Prover {
                 *lock(&operand.folding) = None;
             }
         }
-        match node.nearby_folding() {
-            // The step waits, since compressing it would fold it again.
-            Some((base, folding)) if !self.may_show(&folding) => self.retire(base),
-            // A step without operands waits too, as it may well be replayed on top of another.
-            _ if node.operands.is_empty() || !node.is_quick_to_fold() => {}
-            _ => drop(self.fold(&node, Some(witness), generator, |_| true)?),
-        }
-        Ok(Proof(node))
+        Ok(node)
     }
 
     /// Checks the accumulator, in time that does not depend on the number of steps in it.
@@ -143,9 +157,12 @@ impl Prover {
         if node.consumed.load(Relaxed) && !node.is_quick_to_fold() {
             return Ok(());
         }
-        let start = [to_scalar(stack::EMPTY)];
-        let folding = self.fold(node, None, generator, |_| true)?;
-        let end = folding.accumulator.verify(&self.parameters.nova, node.steps as usize, &start)?;
+        self.check(node, &self.fold(node, None, generator, |_| true)?.accumulator)
+    }
+
+    fn check(&self, node: &Node, accumulator: &Accumulator) -> Result<(), Error> {
+        let end =
+            accumulator.verify(&self.parameters.nova, node.steps as usize, &[to_scalar(stack::EMPTY)])?;
         if end != [to_scalar(stack::push(stack::EMPTY, node.digest))] {
             return Err(Error::Nova("the steps end in the wrong stack".into()));
         }
@@ -251,9 +268,14 @@ impl Node {
         lock(&self.folding).clone()
     }
 
+    /// Itself, its base, that one's base and so on.
+    fn bases(self: &Arc<Self>) -> impl Iterator<Item = &Arc<Self>> {
+        std::iter::successors(Some(self), |node| node.operands.first())
+    }
+
     /// The first along its bases, within [`EAGER_STEPS`], and the proof that has it.
     fn nearby_folding(self: &Arc<Self>) -> Option<(&Arc<Self>, Arc<Folding>)> {
-        std::iter::successors(Some(self), |node| node.operands.first())
+        self.bases()
             .take_while(|base| self.steps - base.steps <= EAGER_STEPS)
             .find_map(|base| Some((base, base.folding()?)))
     }
