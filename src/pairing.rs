@@ -34,6 +34,16 @@ pub fn imported_keys(program: &Program, sources: &SourceMap) -> Result<Keys> {
     Ok(keys.into_iter().collect())
 }
 
+pub fn forgeable_imports(schema: &Schema, keys: &Keys) -> Vec<Diagnostic> {
+    let warning = |(&id, _)| {
+        let predicate = schema.predicate(id);
+        Diagnostic::warning(format!("anyone can forge a proof of `{}`", predicate.name))
+            .at(predicate.span, "a phase of this key's ceremony had no contribution")
+            .help("its makers must run `snarkjs powersoftau contribute` and `snarkjs zkey contribute`")
+    };
+    keys.iter().filter(|(_, key)| key.is_plainly_forgeable()).map(warning).collect()
+}
+
 /// Folding needs the steps behind a proof, and an imported predicate has none.
 pub fn refuse_folded_imports(schema: &Schema, nesting: &Nesting, families: &Families) -> Result<()> {
     let refusal = |imported: PredicateId, outer: PredicateId, span: Span| {

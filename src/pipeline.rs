@@ -60,9 +60,10 @@ impl<'a> Source<'a> {
 
     pub fn analyse(sources: &'a mut SourceMap, file: FileId) -> Result<Self> {
         let timings = Timings::default();
-        let program = timings
+        let mut program = timings
             .measure(Phase::Frontend, || zksc_frontend::analyse(sources, file, &zksc_reference::Constants))?;
         let imported = pairing::imported_keys(&program, sources)?;
+        program.warnings.extend(pairing::forgeable_imports(&program.schema, &imported));
         Ok(Self { sources, program, imported, timings })
     }
 

@@ -31,6 +31,13 @@ impl VerifyingKey {
     pub fn public(&self) -> usize {
         self.gamma_abc_g1.len() - 1
     }
+
+    /// Whether it shows that a phase of its setup had no contribution, so that anyone can forge its proofs.
+    pub fn is_plainly_forgeable(&self) -> bool {
+        self.alpha_g1 == G1Affine::generator()
+            || [self.beta_g2, self.delta_g2].contains(&G2Affine::generator())
+            || self.delta_g2.x == self.gamma_g2.x
+    }
 }
 
 /// Fails only with [`Error::Rejected`].

@@ -12,17 +12,17 @@ use rustc_hash::FxHashSet;
 use zksc_base::{Diagnostic, PredicateId, Schema, Span};
 use zksc_ir::view::{FunctionId, FunctionKind, OpKind, View};
 
-/// By predicate: those that it verifies, each with a place where it does.
-pub struct Nesting(Vec<BTreeMap<PredicateId, Span>>);
+/// By predicate: those that it verifies, each with the places where it does.
+pub struct Nesting(Vec<BTreeMap<PredicateId, Vec<Span>>>);
 
 pub fn nest(prove: &View) -> Nesting {
-    let mut inner = vec![BTreeMap::new(); prove.schema.predicates.len()];
+    let mut inner = vec![BTreeMap::<_, Vec<_>>::new(); prove.schema.predicates.len()];
     for (index, function) in prove.functions.iter().enumerate() {
         let FunctionKind::Predicate(outer) = function.kind else { continue };
         let (mut seen, mut pending) = (FxHashSet::default(), vec![FunctionId::new(index)]);
         while let Some(next) = pending.pop() {
             prove.functions[next.index()].body.walk(&mut |op| match op.kind {
-                OpKind::Verify(id) => _ = inner[outer.index()].entry(id).or_insert(op.span),
+                OpKind::Verify(id) => inner[outer.index()].entry(id).or_default().push(op.span),
                 OpKind::Call(callee) if seen.insert(callee) => pending.push(callee),
                 OpKind::Dispatch(method) => {
                     pending.extend(
@@ -38,7 +38,12 @@ pub fn nest(prove: &View) -> Nesting {
 
 impl Nesting {
     pub fn inner(&self, outer: PredicateId) -> impl Iterator<Item = (PredicateId, Span)> {
-        self.0[outer.index()].iter().map(|(&id, &span)| (id, span))
+        self.0[outer.index()].iter().map(|(&id, spans)| (id, spans[0]))
+    }
+
+    /// Every `verify` that its prove side can reach.
+    pub fn places(&self, outer: PredicateId) -> impl Iterator<Item = Span> {
+        self.0[outer.index()].values().flatten().copied()
     }
 
     /// Whether some predicate verifies it.

@@ -4,12 +4,15 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use zksc_audit::lints;
-use zksc_base::{SourceMap, Span};
-use zksc_frontend::tree::{Expr, ExprKind, Program};
+use zksc_base::layout::{self, Leaf};
+use zksc_base::schema::Input;
+use zksc_base::{Diagnostic, Recursion, SourceMap, Span};
+use zksc_frontend::tree::{Expr, ExprKind, Program, Stmt, StmtKind};
 use zksc_frontend::visit::{Node, Proofs, walk};
+use zksc_passes::nest;
 
 use crate::error::{self, Result};
-use crate::pipeline::{Options, Source};
+use crate::pipeline::{Options, Projection, Source};
 use crate::terminal;
 
 pub fn run(sources: &mut SourceMap, file: &Path, options: &Options) -> Result<()> {
@@ -33,7 +36,8 @@ pub fn run(sources: &mut SourceMap, file: &Path, options: &Options) -> Result<()
         warnings.extend(lints::costly_hint(&plain, &program.hint_work, system.constraints(), &compile));
         Ok(warnings)
     }))?;
-    warnings.iter().flatten().for_each(|warning| terminal::render(warning, source.sources));
+    let deniable = (source.sources.recursion == Recursion::Pairing).then(|| deniable(program, &projection));
+    warnings.iter().chain(&deniable).flatten().for_each(|warning| terminal::render(warning, source.sources));
     Ok(())
 }
 
@@ -47,4 +51,37 @@ fn verifications(program: &Program) -> HashSet<Span> {
         });
     }
     spans
+}
+
+/// A public proof shows only its digest, so with pairings the prover can pass it off as a wrong proof of that claim. That
+/// gains nothing where the result is only asserted.
+fn deniable(program: &Program, projection: &Projection) -> Vec<Diagnostic> {
+    let mut asserted = HashSet::new();
+    for function in &program.functions {
+        walk(&function.body, Proofs::Enter, &mut |node| {
+            let Node::Stmt(Stmt { kind: StmtKind::Assert { condition, .. }, .. }) = node else { return };
+            let mut parts = vec![condition];
+            while let Some(part) = parts.pop() {
+                match &part.kind {
+                    ExprKind::And(left, right) | ExprKind::Or(left, right) => {
+                        parts.extend([&**left, &**right])
+                    }
+                    _ => _ = asserted.insert(part.span),
+                }
+            }
+        });
+    }
+    let (schema, nesting) = (&program.schema, nest::nest(&projection.prove));
+    let warning = |id| {
+        let is_proof = |input: &&Input| layout::leaves(schema, &input.ty).contains(&Leaf::Proof);
+        let public = schema.predicate(id).public_inputs().iter().find(is_proof)?;
+        let span = nesting.places(id).find(|span| !asserted.contains(span))?;
+        let warning =
+            Diagnostic::warning("the prover can make this `verify` false, even of a valid public proof")
+                .at(span, "")
+                .also(public.span, "a verifier sees only its claim, and not whether it was valid")
+                .help("assert the result, or rely on it only where it is true");
+        Some(warning)
+    };
+    schema.own_predicates().filter_map(warning).collect()
 }

@@ -230,12 +230,12 @@ impl Emitter<'_> {
         KeyStore { root, program: Predicates { source: self.source, projection, options: self.options } }
     }
 
-    /// The projection, once no pinned key that it would build in is stale.
+    /// The projection, once no pinned key that it would build in is stale or damaged.
     fn project(&self) -> Result<Projection> {
         let projection = self.source.project_with(self.arguments.keys.as_deref())?;
         if let Some(root) = &self.arguments.keys {
             error::gather(
-                self.predicates.iter().map(|&id| Ok(self.store(root, &projection).inner_keys(id)?)),
+                self.predicates.iter().map(|&id| Ok(self.store(root, &projection).check_inner(id)?)),
             )?;
         }
         Ok(projection)

@@ -148,6 +148,7 @@ fn request(
 fn flat(schema: &Schema, signal: &Signal, given: &Json) -> Option<Value> {
     let scalars =
         json::read_signals(given).or_else(|_| json::read_signals(&Json::Array(vec![given.clone()]))).ok()?;
-    (scalars.len() == signal.width)
-        .then(|| layout::unflatten(schema, &signal.ty, &mut &scalars[..], &|digest| Some(Value::Field(digest))))?
+    (scalars.len() == signal.width).then(|| {
+        layout::unflatten(schema, &signal.ty, &mut &scalars[..], &|digest| Some(Value::Field(digest)))
+    })?
 }

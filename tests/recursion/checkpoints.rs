@@ -63,7 +63,7 @@ fn a_checkpoint_is_refused_as_it_is_loaded() {
     refusal().said("it is symbolic");
 
     call(&project, "begin", json!({})).succeeds();
-    call(&project, "go_on", json!({})).arg("--backend=mock").succeeds();
+    call(&project, "go_on", json!({})).arg("--backend=mock").exits(2).said("it is real, and only the real");
     let (honest, original) = (project.read("checkpoint.json"), project.text("main.zks"));
     let mut forged = honest.clone();
     forged["public"][0] = json!("7");

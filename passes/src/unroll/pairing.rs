@@ -13,7 +13,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use ark_ff::AdditiveGroup;
+use ark_ff::{AdditiveGroup, PrimeField};
 use num_bigint::BigUint;
 use zksc_base::recursion::{EVIDENCE_WIDTH, evidence_name};
 use zksc_base::{BinaryOp, Field, PredicateId, Type};
@@ -72,7 +72,14 @@ impl Unroller<'_> {
         otherwise: Value,
         read: impl Fn(&mut Self, usize) -> Flow<Option<Value>>,
     ) -> Flow<Value> {
-        (0..self.scope.tickets.len()).try_fold(otherwise, |rest, index| {
+        let mut candidates = match ticket {
+            Value::Field(known) => {
+                let number = known.into_bigint().0[0] as usize;
+                number.saturating_sub(1)..number
+            }
+            _ => 0..self.scope.tickets.len(),
+        };
+        candidates.try_fold(otherwise, |rest, index| {
             self.spend(1)?;
             let is_it = self.binary(BinaryOp::Eq, ticket, &field(index as u64 + 1))?;
             match if is_it == Value::Bool(false) { None } else { read(self, index)? } {

@@ -45,20 +45,24 @@ impl Session<'_> {
     }
 
     fn resume(&self, proof: &Proof, checkpoint: &Json) -> Result<Evidence, String> {
-        match self.backend {
+        let folding = match self.backend {
+            Backend::Real(_, prover) if prover.folds(proof.predicate) => Some(&prover.folding),
+            _ => None,
+        };
+        let why = match (json::is_symbolic(checkpoint), folding, self.backend) {
+            (false, Some(folding), _) => return folding.resume(proof, checkpoint).map(Evidence::Made),
+            (true, None, _) => return Ok(Evidence::Symbolic),
+            (true, Some(_), _) => {
+                "it is symbolic; only the real back end saves one that the real back end can extend"
+            }
             _ if self.recursion == Recursion::Pairing => {
-                Err("it is a folded proof, which needs `--recursion=fold`".into())
+                "it is a folded proof, which needs `--recursion=fold`"
             }
-            Backend::None | Backend::Mock(_) => Ok(Evidence::Symbolic),
-            Backend::Real(..) if json::is_symbolic(checkpoint) => {
-                Err("it is symbolic; only the real back end saves one that the real back end can extend"
-                    .into())
-            }
-            Backend::Real(_, prover) if !prover.folds(proof.predicate) => {
-                Err("it is a folded proof, and this program does not fold that predicate".into())
-            }
-            Backend::Real(_, prover) => prover.folding.resume(proof, checkpoint).map(Evidence::Made),
-        }
+            (.., Backend::Real(..)) => "it is a folded proof, and this program does not fold that predicate",
+            // Saving it again would replace the whole chain with a symbolic proof.
+            _ => "it is real, and only the real back end can verify and extend it",
+        };
+        Err(why.into())
     }
 
     pub(super) fn read(&self, ty: &Type, path: &Path) -> Result<Value, String> {

@@ -74,7 +74,7 @@ impl<P: Pinnable> KeyStore<'_, P> {
     }
 
     /// Under pairing recursion, the key of each predicate that `id` verifies.
-    pub fn inner_keys(&self, id: PredicateId) -> Result<BTreeMap<PredicateId, VerifyingKey>> {
+    fn inner_keys(&self, id: PredicateId) -> Result<BTreeMap<PredicateId, VerifyingKey>> {
         let schema = self.program.schema();
         let key = |inner: PredicateId| {
             if let Some(key) = self.program.imported_key(inner) {
@@ -89,7 +89,14 @@ impl<P: Pinnable> KeyStore<'_, P> {
         self.program.inner(id).into_iter().flatten().map(key).collect()
     }
 
-    /// What a manifest records of those.
+    /// Checks that those which are pinned are current, and belong to their proving keys.
+    pub fn check_inner(&self, id: PredicateId) -> Result<()> {
+        let mut pinned =
+            self.inner_keys(id)?.into_keys().filter(|&inner| self.program.imported_key(inner).is_none());
+        pinned.try_for_each(|inner| self.open(inner)?.groth16().map(drop).map_err(Diagnostic::error))
+    }
+
+    /// What a manifest records of the inner keys.
     pub fn pairing(&self, id: PredicateId) -> Result<Option<InnerKeyHashes>> {
         let hash = |(inner, key): (PredicateId, VerifyingKey)| {
             let numbers: Vec<_> = key.coordinates().iter().map(ToString::to_string).collect();

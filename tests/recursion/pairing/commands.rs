@@ -46,6 +46,8 @@ fn an_outer_key_is_made_after_its_inner_keys_and_goes_stale_with_them() {
         fs::read(project.path("keys/top/circuit.r1cs")).unwrap()
     );
 
+    project.write("keys/leaf/verification_key.json", &trapdoor(9).key());
+    pairing(&project, "main.zks --emit=r1cs --keys keys --predicate middle").exits(2).said("does not belong");
     fs::remove_dir_all(project.path("keys/leaf")).unwrap();
     run().exits(2).said("`middle` verifies `leaf`, whose keys are stale or missing");
     setup(" --predicate leaf").succeeds();
@@ -71,9 +73,14 @@ fn keys_of_one_kind_of_recursion_name_it_to_the_other() {
     pairing(&project, "setup main.zks --keys paired").succeeds();
     project.zksc("run main.zks --keys paired").exits(2).said("made with `--recursion=pairing`");
     pairing(&project, "run main.zks --keys paired --out out --keep-witness").succeeds();
-    let witness = |input| pairing(&project, &format!("witness main.zks --predicate outer --input {input} -o again.wtns"));
+    let witness = |input| {
+        pairing(&project, &format!("witness main.zks --predicate outer --input {input} -o again.wtns"))
+    };
     witness("out/outer/0/input.json").succeeds();
-    assert_eq!(fs::read(project.path("again.wtns")).unwrap(), fs::read(project.path("out/outer/0/witness.wtns")).unwrap());
+    assert_eq!(
+        fs::read(project.path("again.wtns")).unwrap(),
+        fs::read(project.path("out/outer/0/witness.wtns")).unwrap()
+    );
     project.write("null.json", &json!({"pf": null}));
     witness("null.json").exits(1);
     project.zksc("setup main.zks --keys folded").succeeds();
@@ -113,7 +120,12 @@ fn an_imported_key_checks_proofs_natively_and_in_an_application() {
         r#"import "key.json" as foreign;
            export bool check(proofOf[foreign] pf) { return pf.signals[0] == 1 && verify pf proves foreign using [1]; }"#,
     );
+    let mut uncontributed = trapdoor(9).key();
+    uncontributed["vk_delta_2"] = uncontributed["vk_gamma_2"].clone();
+    project.write("key.json", &uncontributed);
+    project.zksc("check main.zks").exits(0).said("anyone can forge");
     project.write("key.json", &trapdoor(9).key());
+    assert_eq!(project.zksc("check main.zks").exits(0).stderr, "");
     project.zksc("build main.zks -o app").succeeds();
     let app = zksc_embed::App::open(project.path("app")).unwrap();
     let valid = trapdoor(9).proof("foreign", &[1.into()]);
