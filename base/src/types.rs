@@ -87,6 +87,7 @@ impl Type {
     }
 
     /// For a type whose values are [`crate::Value::Big`], the most bits that one has.
+    #[inline]
     pub fn big_bits(&self) -> Option<usize> {
         match self {
             Type::Wide(bits) => Some((*bits).into()),

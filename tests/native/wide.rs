@@ -36,7 +36,7 @@ fn casts() -> Vec<String> {
 
 #[test]
 fn wide_operators_agree() {
-    for bits in [65, 128, 255, 320] {
+    for bits in [65, 128, 255, 320, 520] {
         let (ty, values) = (format!("u{bits}"), values(&big::highest(bits), true));
         let others = printing(&["-a", "~a", "[a, b] == [b, a]", &format!("new {ty}[2]")]);
         check(&ty, &[binary_cases("b"), others].concat(), &values, &values);

@@ -11,6 +11,9 @@ use super::machine::{DONE, Machine};
 use super::{WIDE_OPERATORS, limbs};
 use crate::heap::Address;
 
+/// Up to this width, a product costs less than allocating a `BigUint` for it does.
+const SHORT_BITS: u16 = 512;
+
 type Checked<T = ()> = Result<T, FailureKind>;
 
 pub(super) fn limbs<'a>(ty: &Type, number: Address) -> &'a [u64] {
@@ -88,6 +91,21 @@ pub(super) extern "C" fn wide_operate(
             let result = result.payload().slice_mut(left.len());
             result.copy_from_slice(left);
             return operate_in_place(operator, ty, result, right);
+        }
+        if let (Mul | WrappingMul, &Type::Wide(bits @ ..=SHORT_BITS)) = (operator, ty) {
+            let result = result.payload().slice_mut(left.len());
+            let lost = limbs::multiply(result, limbs::trimmed(left), limbs::trimmed(right));
+            let wrapped = limbs::truncate(result, bits.into()) || lost;
+            return if wrapped && operator == Mul { Err(FailureKind::Overflow) } else { Ok(()) };
+        }
+        if let (Div | Rem, Type::Wide(_), &[divisor]) = (operator, ty, limbs::trimmed(right)) {
+            let quotient = result.payload().slice_mut(left.len());
+            quotient.copy_from_slice(left);
+            let remainder = limbs::divide(quotient, divisor);
+            if operator == Rem {
+                store(ty, result, std::iter::once(remainder));
+            }
+            return Ok(());
         }
         let [left, right] = machine.operands.load([left, right]);
         let value = match ty {
