@@ -91,6 +91,8 @@ fn improve(
     choose: impl Fn(&Shape, &mut usize) -> Option<Choice>,
 ) -> Option<Circuit> {
     let (mut known, mut spent) = (FxHashMap::<Shape, Option<Rc<Choice>>>::default(), 0);
+    // egg times its work, and calibrating its clock takes longer than compiling a small circuit does.
+    let (stopped, _) = quanta::Clock::mock();
     let mut plan = |graph: &Graph| {
         let mut improved = vec![];
         find(graph, &mut |shape, region| {
@@ -98,7 +100,9 @@ fn improve(
                 Some(choice) => choice.clone(),
                 None if spent < TERM_BUDGET => known
                     .entry(shape)
-                    .or_insert_with_key(|shape| choose(shape, &mut spent).map(Rc::new))
+                    .or_insert_with_key(|shape| {
+                        quanta::with_clock(&stopped, || choose(shape, &mut spent)).map(Rc::new)
+                    })
                     .clone(),
                 None => None,
             };
