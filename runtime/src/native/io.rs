@@ -74,33 +74,13 @@ pub(super) extern "C" fn save_file(
     ty: usize,
     path: Address,
     buffer: Address,
+    secret: usize,
     site: usize,
-) -> usize {
-    save(machine, ty, path, buffer, site, false)
-}
-
-pub(super) extern "C" fn save_secret_file(
-    machine: &mut Machine,
-    ty: usize,
-    path: Address,
-    buffer: Address,
-    site: usize,
-) -> usize {
-    save(machine, ty, path, buffer, site, true)
-}
-
-fn save(
-    machine: &mut Machine,
-    ty: usize,
-    path: Address,
-    buffer: Address,
-    site: usize,
-    secret: bool,
 ) -> usize {
     machine.attempt(|machine| {
         let (ty, at, path) = (machine.ty(ty), machine.span(site), machine.string(path).to_owned());
         let value = machine.read(ty, buffer)?;
-        machine.host.save(ty, &value, &path, secret, at)?;
+        machine.host.save(ty, &value, &path, secret != 0, at)?;
         Ok(DONE)
     })
 }

@@ -77,8 +77,8 @@ impl Translator<'_, '_, '_> {
 
     pub fn save_file(&mut self, operands: &[ValueId], secret: bool) {
         let (ty, buffer) = (self.type_number(self.value_ty(operands, 1)), self.buffer_of(&operands[1..]));
-        let helper = if secret { Helper::SaveSecretFile } else { Helper::SaveFile };
-        self.try_host(helper, &[ty, self.word(operands[0]), buffer]);
+        let secret = self.int(secret.into());
+        self.try_host(Helper::SaveFile, &[ty, self.word(operands[0]), buffer, secret]);
     }
 
     pub fn declare(&mut self, result: ValueId, predicate: PredicateId, index: usize) -> Value {
