@@ -86,6 +86,11 @@ impl Type {
         }
     }
 
+    /// What is left once every [`Self::element`] has been taken.
+    pub fn innermost(&self) -> &Type {
+        self.element().map_or(self, Type::innermost)
+    }
+
     /// For a type whose values are [`crate::Value::Big`], the most bits that one has.
     #[inline]
     pub fn big_bits(&self) -> Option<usize> {

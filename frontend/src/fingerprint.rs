@@ -125,9 +125,9 @@ impl Writer<'_> {
     fn ty(&mut self, ty: &Type) {
         let schema = &self.program.schema;
         word!(self, ":{}", schema.type_name(ty));
-        match std::iter::successors(Some(ty), |ty| ty.element()).last() {
-            Some(Type::Class(id)) => word!(self, "{}", self.classes.of(*id)),
-            Some(Type::Enum(id)) => word!(self, "{}", schema.enumeration(*id).variants.join(",")),
+        match ty.innermost() {
+            Type::Class(id) => word!(self, "{}", self.classes.of(*id)),
+            Type::Enum(id) => word!(self, "{}", schema.enumeration(*id).variants.join(",")),
             _ => {}
         }
     }

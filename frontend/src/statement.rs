@@ -100,7 +100,7 @@ fn visible(line: &str) -> String {
 fn input_line(program: &Program, secrecy: &str, origin: &str, ty: &Type, name: &str) -> String {
     let schema = &program.schema;
     let mut line = format!("  {secrecy}  {origin:14}  {} {name}", schema.type_name(ty));
-    if let Some(&Type::Class(class)) = std::iter::successors(Some(ty), |ty| ty.element()).last()
+    if let Type::Class(class) = *ty.innermost()
         && schema.class(class).descendants > 0
     {
         let names: Vec<_> = schema.family(class).map(|member| &schema.class(member).name[..]).collect();

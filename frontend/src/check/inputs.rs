@@ -27,7 +27,7 @@ impl Checker<'_> {
         };
         if schema.is_context_aware(ty) {
             let mut diagnostic = refuse("is context-aware");
-            if let Some(Type::Class(class)) = std::iter::successors(Some(ty), |ty| ty.element()).last()
+            if let Type::Class(class) = ty.innermost()
                 && let Some(cause) = self.annotations.classes[class.index()].aware_because
             {
                 diagnostic = diagnostic.also(cause, "the class or a subclass can reach this");

@@ -147,11 +147,7 @@ impl Unroller<'_> {
                 self.inside_object(|this| this.equal_objects(left, right))
             }
             _ if !left.is_scalar() || !right.is_scalar() => Ok(Value::Bool(false)),
-            _ if matches!(
-                std::iter::successors(Some(ty), |ty| ty.element()).last(),
-                Some(Type::Proof(_))
-            ) =>
-            {
+            _ if matches!(ty.innermost(), Type::Proof(_)) => {
                 let (left, right) = (self.digest_of(left)?, self.digest_of(right)?);
                 self.binary(BinaryOp::Eq, &left, &right)
             }

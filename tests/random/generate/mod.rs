@@ -196,8 +196,8 @@ impl Generator {
 
     fn name_of(&self, ty: &Type) -> String {
         let name = self.schema.type_name(ty);
-        match std::iter::successors(Some(ty), |ty| ty.element()).last() {
-            Some(base) if Some(base) == self.aliased.as_ref() => {
+        match ty.innermost() {
+            base if Some(base) == self.aliased.as_ref() => {
                 name.replacen(&self.schema.type_name(base), "Alias", 1)
             }
             _ => name,
